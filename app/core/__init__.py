@@ -1,0 +1,1 @@
+"""The science: records and arrays in, records and arrays out."""

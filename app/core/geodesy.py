@@ -1,0 +1,128 @@
+"""Positions on WGS84 and flat frames around them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import Geod
+
+from .arrays import Floats
+
+KM_PER_DEGREE = 111.195
+"""On the sphere of mean radius; for scales and formats that count distance in degrees."""
+
+_WGS84 = Geod(ellps="WGS84")
+
+
+def wrap_longitude(longitude: float) -> float:
+    """Into -180 to 180, leaving values that are already there untouched."""
+    return longitude if -180.0 <= longitude <= 180.0 else (longitude + 180.0) % 360.0 - 180.0
+
+
+def _geodesic(solve: str, *values: ArrayLike) -> list[Floats]:
+    arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
+    # Lists for single values: pyproj takes a one-element array for a scalar, and NumPy objects.
+    flat = [array.ravel() if array.size > 1 else array.ravel().tolist() for array in arrays]
+    return [np.reshape(part, arrays[0].shape) for part in getattr(_WGS84, solve)(*flat)]
+
+
+def distance_azimuth(
+    latitude: ArrayLike, longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Geodesic distance in km, and azimuth at the first point clockwise from north."""
+    azimuth_deg, _, distance_m = _geodesic("inv", longitude, latitude, to_longitude, to_latitude)
+    return distance_m / 1000.0, azimuth_deg % 360.0
+
+
+def centre_of(latitudes: ArrayLike, longitudes: ArrayLike) -> tuple[float, float]:
+    """A middle that far outliers, the date line and the poles do not disturb."""
+    phi, lam = np.radians(latitudes), np.radians(longitudes)
+    x, y, z = np.median([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=1)
+    return float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
+
+
+@dataclass(frozen=True)
+class LocalFrame:
+    """North and east in km, azimuthal equidistant: distance and azimuth from the origin are true."""
+
+    latitude: float
+    longitude: float
+
+    def to_local(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        """(north_km, east_km)"""
+        distance_km, azimuth_deg = distance_azimuth(
+            self.latitude, self.longitude, latitude, longitude
+        )
+        azimuth = np.radians(azimuth_deg)
+        return distance_km * np.cos(azimuth), distance_km * np.sin(azimuth)
+
+    def to_geographic(self, north_km: ArrayLike, east_km: ArrayLike) -> tuple[Floats, Floats]:
+        """(latitude, longitude)"""
+        azimuth_deg = np.degrees(np.arctan2(east_km, north_km))
+        distance_m = np.hypot(north_km, east_km) * 1000.0
+        longitude, latitude, _ = _geodesic(
+            "fwd", self.longitude, self.latitude, azimuth_deg, distance_m
+        )
+        return latitude, longitude
+
+
+@dataclass(frozen=True)
+class GridFrame:
+    """A rotated and perhaps mirrored x, y frame in km.
+
+    y points toward `y_azimuth_deg`. x lies 90° clockwise of it, or anticlockwise if `mirrored`:
+    SIMULPS's unrotated frame has y north and x west.
+    """
+
+    latitude: float
+    longitude: float
+    y_azimuth_deg: float = 0.0
+    mirrored: bool = False
+
+    @property
+    def local(self) -> LocalFrame:
+        return LocalFrame(self.latitude, self.longitude)
+
+    @property
+    def x_azimuth_deg(self) -> float:
+        return (self.y_azimuth_deg + (-90.0 if self.mirrored else 90.0)) % 360.0
+
+    @property
+    def axes(self) -> Floats:
+        """Rows: the x and y unit vectors as (north, east)."""
+        azimuths = np.radians([self.x_azimuth_deg, self.y_azimuth_deg])
+        return np.column_stack([np.cos(azimuths), np.sin(azimuths)])
+
+    def to_grid(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        """(x_km, y_km)"""
+        x_km, y_km = np.tensordot(self.axes, self.local.to_local(latitude, longitude), 1)
+        return x_km, y_km
+
+    def to_geographic(self, x_km: ArrayLike, y_km: ArrayLike) -> tuple[Floats, Floats]:
+        """(latitude, longitude)"""
+        north_km, east_km = np.tensordot(self.axes.T, np.broadcast_arrays(x_km, y_km), 1)
+        return self.local.to_geographic(north_km, east_km)
+
+
+@dataclass(frozen=True)
+class SectionLine:
+    """A vertical section from A to B that takes in what lies within half its width either side."""
+
+    start: tuple[float, float]
+    """Latitude and longitude of A."""
+    end: tuple[float, float]
+    width_km: float
+
+    @property
+    def length_km(self) -> float:
+        return float(distance_azimuth(*self.start, *self.end)[0])
+
+    @property
+    def azimuth_deg(self) -> float:
+        return float(distance_azimuth(*self.start, *self.end)[1])
+
+    def project(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        """Distance in km along the line from A, and across it to the right."""
+        frame = GridFrame(*self.start, self.azimuth_deg)
+        across_km, along_km = frame.to_grid(latitude, longitude)
+        return along_km, across_km

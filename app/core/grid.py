@@ -1,0 +1,109 @@
+"""Three-dimensional velocity models on unevenly spaced nodes."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+from .errors import RiftscopeError
+from .geodesy import GridFrame
+from .profile import FASTEST_KM_S
+
+VELOCITY_FIELDS = ("vp_km_s", "vs_km_s")
+_PADDING_RATIO = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class VelocityGrid:
+    """Fields indexed [depth, y, x], trilinear between nodes, NaN where unknown.
+
+    With a `frame`, x and y are km in it. Without one they are longitude and latitude; longitude
+    then increases throughout, so it may pass 180.
+    """
+
+    x: Floats
+    y: Floats
+    depth_km: Floats
+    fields: Mapping[str, Floats]
+    frame: GridFrame | None = None
+
+    def __post_init__(self) -> None:
+        for name, nodes in (("x", self.x), ("y", self.y), ("depth", self.depth_km)):
+            if len(nodes) == 0 or not np.isfinite(nodes).all() or (np.diff(nodes) <= 0).any():
+                raise RiftscopeError(f"The model's {name} nodes must increase.")
+        if not any(name in self.fields for name in VELOCITY_FIELDS):
+            raise RiftscopeError("A 3-D model needs Vp or Vs.")
+        for name, values in self.fields.items():
+            if values.shape != self.shape:
+                raise RiftscopeError(f"{name} has shape {values.shape}, the nodes {self.shape}.")
+            known = values[~np.isnan(values)]
+            if name in VELOCITY_FIELDS and (
+                known.size == 0 or known.min() < 0.0 or known.max() >= FASTEST_KM_S
+            ):
+                raise RiftscopeError(f"{name} does not hold velocities in km/s.")
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.depth_km), len(self.y), len(self.x)
+
+    def digest(self) -> str:
+        """The same for grids with the same content."""
+        content = hashlib.sha256(repr((self.frame, sorted(self.fields))).encode())
+        for array in (self.x, self.y, self.depth_km, *map(self.fields.get, sorted(self.fields))):
+            content.update(np.ascontiguousarray(array, dtype="<f8").tobytes())
+        return content.hexdigest()[:20]
+
+    def to_grid(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        """Geographic positions as this grid's (x, y)."""
+        if self.frame is not None:
+            return self.frame.to_grid(latitude, longitude)
+        west = (self.x[0] + self.x[-1]) / 2.0 - 180.0
+        x = (np.asarray(longitude, dtype=float) - west) % 360.0 + west
+        return x, np.asarray(latitude, dtype=float)
+
+    def node_positions(self) -> tuple[Floats, Floats]:
+        """Latitude and longitude of each column of nodes, indexed [y, x]."""
+        x, y = np.meshgrid(self.x, self.y)
+        if self.frame is not None:
+            return self.frame.to_geographic(x, y)
+        return y, np.where(np.abs(x) > 180.0, (x + 180.0) % 360.0 - 180.0, x)
+
+    def inner_bounds(self) -> Floats:
+        """Rows x, y, depth of (low, high), without the far nodes that pad a tomographic grid."""
+        return np.array([_unpadded(nodes) for nodes in (self.x, self.y, self.depth_km)])
+
+    def sample(self, field: str, x: ArrayLike, y: ArrayLike, depth_km: ArrayLike) -> Floats:
+        """A field at positions that broadcast together; NaN outside the nodes."""
+        values = self.fields[field]
+        sides = [_neighbours(self.depth_km, depth_km), _neighbours(self.y, y)]
+        sides.append(_neighbours(self.x, x))
+        total = np.zeros(())
+        for (k, wk), (j, wj), (i, wi) in product(*sides):
+            weight = wk * wj * wi
+            # A hole with no weight must not spread to the nodes beside it.
+            total = total + np.where(weight == 0.0, 0.0, weight * values[k, j, i])
+        return total
+
+
+def _neighbours(nodes: Floats, positions: ArrayLike) -> list[tuple[np.ndarray, Floats]]:
+    at = np.asarray(positions, dtype=float)
+    if len(nodes) == 1:
+        return [(np.zeros(at.shape, dtype=int), np.ones(at.shape))]
+    below = np.clip(np.searchsorted(nodes, at, side="right") - 1, 0, len(nodes) - 2)
+    share = (at - nodes[below]) / (nodes[below + 1] - nodes[below])
+    share = np.where((share < -1e-9) | (share > 1 + 1e-9), np.nan, np.clip(share, 0.0, 1.0))
+    return [(below, 1.0 - share), (below + 1, share)]
+
+
+def _unpadded(nodes: Floats) -> tuple[float, float]:
+    steps = np.diff(nodes)
+    first, last = 0, len(steps) - 1
+    while last - first > 1 and steps[first] > _PADDING_RATIO * steps[first + 1]:
+        first += 1
+    while last - first > 1 and steps[last] > _PADDING_RATIO * steps[last - 1]:
+        last -= 1
+    return float(nodes[first]), float(nodes[last + 1])

@@ -1,0 +1,72 @@
+"""The global search: a coarse scan of the whole region for places to start from."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats
+from ..traveltime import FirstArrivals
+from .misfit_kernels import scan_misfit
+from .problem import Problem
+
+_RINGS, _SPOKES, _DEPTHS, _DISTANCES = 14, 12, 12, 40
+_DEEPEST_KM = 700.0
+_REACH_IN_APERTURES = 4.0
+
+
+def _unit_places() -> tuple[Floats, Floats]:
+    """Rings that widen outward, as the precision of a location does."""
+    radius = np.geomspace(0.004, 1.0, _RINGS)[:, None]
+    turn = (np.arange(_SPOKES) + 0.5 * (np.arange(_RINGS) % 2)[:, None]) * 2.0 * np.pi / _SPOKES
+    return (radius * np.cos(turn)).ravel(), (radius * np.sin(turn)).ravel()
+
+
+_NORTH, _EAST = _unit_places()
+
+
+@lru_cache(maxsize=64)
+def _table(
+    model: FirstArrivals, receiver_km: float, depths_km: tuple[float, ...], distance_step: float
+) -> Floats:
+    distance_km = (np.arange(_DISTANCES) * distance_step) ** 2
+    waves = np.array(["P", "S"])[:, None, None]
+    return model.rays(waves, distance_km[:, None], depths_km, receiver_km).time_s
+
+
+def starting_points(problem: Problem, top_km: float, fixed_depth_km: float | None) -> list[Floats]:
+    """The best trial in each of several bands of depth, best first."""
+    aperture_km = max(float(np.hypot(problem.north_km, problem.east_km).max()), 0.05)
+    # An event far outside a small network shows its distance only in its S-P times.
+    extent_km = max(_REACH_IN_APERTURES * aperture_km, 10.0 * float(np.ptp(problem.time_s)))
+    # Rounded, so that the events of one network share a few tables.
+    reach_km = 2.0 ** math.ceil(math.log2(min(extent_km, 4000.0)))
+    grain_km = reach_km / 256.0
+    receiver_km = round(float(np.median(problem.depth_km)) / grain_km) * grain_km
+    if fixed_depth_km is None:
+        below_km = np.geomspace(reach_km / 400.0, min(reach_km / 2.0, _DEEPEST_KM), _DEPTHS)
+        depths_km = max(receiver_km, top_km) + below_km
+    else:
+        depths_km = np.array([fixed_depth_km])
+    distance_step = math.sqrt(1.25 * reach_km) / (_DISTANCES - 1)
+    table = _table(problem.model, receiver_km, tuple(depths_km), distance_step)
+
+    # Halfway to equal weights, because the table's own error is alike for all picks.
+    weight = problem.sigma_s**-0.5
+    north, east = _NORTH * reach_km, _EAST * reach_km
+    misfit, origin_s = np.empty((2, len(north), len(depths_km)))
+    scan_misfit(
+        table, distance_step, north, east, problem.north_km, problem.east_km, problem.is_s,
+        problem.time_s, weight / weight.sum(), np.empty((len(depths_km), len(weight))),
+        misfit, origin_s,
+    )  # fmt: skip
+
+    if fixed_depth_km is not None:
+        chosen = [(place, 0) for place in np.argsort(misfit[:, 0])[:3]]
+    else:
+        places = misfit.argmin(axis=0)
+        by_depth = misfit.min(axis=0)
+        bands = np.split(np.arange(_DEPTHS), 3)
+        depths = sorted((band[by_depth[band].argmin()] for band in bands), key=by_depth.item)
+        chosen = [(places[depth], depth) for depth in depths]
+    return [np.array([north[i], east[i], depths_km[k], origin_s[i, k]]) for i, k in chosen]

@@ -1,0 +1,285 @@
+"""The immutable records that a project is made of. Missing is always None."""
+
+import hashlib
+import itertools
+import math
+import random
+import time
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .profile import VelocityProfile
+
+_PROCESS_OFFSET = random.SystemRandom().randrange(1_000_000)
+_ids_made = itertools.count()
+_START_NS = time.time_ns() - time.monotonic_ns()
+
+
+def new_id() -> int:
+    """An identifier that rises with time, so that two programs can add records unasked."""
+    return _START_NS + time.monotonic_ns() + _PROCESS_OFFSET + next(_ids_made)
+
+
+def digest_of(*inputs: object) -> str:
+    """A fingerprint of plain values, by which a result knows that its inputs have changed."""
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:20]
+
+
+def station_name(network: str, code: str) -> str:
+    return f"{network}.{code}" if network else code
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Record:
+    id: int = field(default_factory=new_id)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Dated(Record):
+    """A record that holds from `start_ns` to `end_ns`; either end may be open."""
+
+    start_ns: int | None = None
+    end_ns: int | None = None
+
+    def covers(self, time_ns: int | None) -> bool:
+        return time_ns is None or (
+            (self.start_ns is None or self.start_ns <= time_ns)
+            and (self.end_ns is None or time_ns <= self.end_ns)
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Station(Dated):
+    code: str
+    latitude: float
+    longitude: float
+    network: str = ""
+    elevation_m: float | None = None
+    """Of the ground; negative on the seafloor. Missing counts as sea level."""
+    sensor_depth_m: float | None = None
+    """Below the ground, in a borehole."""
+    source: str = "inventory"
+    """A station file ("inventory") outranks a waveform "header", which outranks a "listing"."""
+
+    @property
+    def name(self) -> str:
+        return station_name(self.network, self.code)
+
+    @property
+    def depth_km(self) -> float:
+        """Of the sensor, below sea level."""
+        return ((self.sensor_depth_m or 0.0) - (self.elevation_m or 0.0)) / 1000.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Channel(Dated):
+    network: str
+    station: str
+    location: str
+    code: str
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None
+    """Down from horizontal: -90 for a vertical sensor on which up is positive."""
+    source: str = "inventory"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationAlias(Record):
+    """Says that a name in picks, delays or waveforms means another station."""
+
+    name: str
+    target: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Event(Record):
+    name: str
+    time_ns: int | None = None
+    """Where to look for the event until it has an origin."""
+    type: str = "earthquake"
+    fixed: bool = False
+    """Place and time are known, as for a shot: locating only measures residuals."""
+    fixed_depth_km: float | None = None
+    magnitude: float | None = None
+    magnitude_type: str | None = None
+    moment_nm: float | None = None
+    preferred_origin_id: int | None = None
+    preferred_mechanism_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pick(Record):
+    event_id: int
+    station: str
+    phase: str
+    time_ns: int
+    network: str = ""
+    location: str = ""
+    channel: str = ""
+    uncertainty_s: float | None = None
+    polarity: int | None = None
+    """+1 for compression (ground up), -1 for dilatation."""
+    onset: str | None = None
+    """"impulsive" or "emergent"."""
+    enabled: bool = True
+    """False keeps the time out of locations, as weight class 4 does."""
+    automatic: bool = False
+
+    @property
+    def wave(self) -> str | None:
+        """"P" or "S" if the phase is a first arrival of that wave."""
+        return _FIRST_ARRIVALS.get(self.phase)
+
+
+_FIRST_ARRIVALS = {
+    name: wave
+    for wave in "PS"
+    for name in (wave.lower(), *(wave + branch for branch in ("", "g", "b", "n", "1", "*", "G", "N")))
+}
+
+UNUSED_CLASS = 4
+
+
+def class_uncertainty_s(weight_class: int, base_s: float) -> float | None:
+    """Classes 0 to 3 double the uncertainty step by step; class 4 has none, being unused."""
+    return base_s * 2.0**weight_class if weight_class < UNUSED_CLASS else None
+
+
+class Arrival(NamedTuple):
+    """What an origin makes of one pick."""
+
+    pick_id: int
+    residual_s: float | None
+    """Observed minus predicted."""
+    weight: float | None
+    """1 in full use, less as the pick looks like a blunder, 0 if left out."""
+    importance: float | None
+    """Share in the solution; the importances add up to the number of unknowns."""
+    distance_km: float | None
+    azimuth_deg: float | None
+    takeoff_deg: float | None
+
+
+class Covariance(NamedTuple):
+    """Of a hypocentre, in km², north-east-down."""
+
+    nn: float
+    ee: float
+    dd: float
+    ne: float
+    nd: float
+    ed: float
+
+    @property
+    def matrix(self) -> list[list[float]]:
+        nn, ee, dd, ne, nd, ed = self
+        return [[nn, ne, nd], [ne, ee, ed], [nd, ed, dd]]
+
+    @property
+    def erh_km(self) -> float:
+        """One-sigma horizontal error, the root of the north and east variances' sum."""
+        return math.sqrt(self.nn + self.ee)
+
+    @property
+    def erz_km(self) -> float:
+        return math.sqrt(self.dd)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result(Record):
+    """Something computed for an event, with what it was computed from."""
+
+    event_id: int
+    method: str = "imported"
+    settings: dict[str, Any] | None = None
+    inputs_digest: str | None = None
+    version: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Origin(Result):
+    time_ns: int
+    latitude: float
+    longitude: float
+    depth_km: float | None = None
+    depth_fixed: bool = False
+    rejected: bool = False
+    rms_s: float | None = None
+    gap_deg: float | None = None
+    nearest_km: float | None = None
+    used_picks: int | None = None
+    erh_km: float | None = None
+    erz_km: float | None = None
+    time_error_s: float | None = None
+    covariance: Covariance | None = None
+    model_name: str | None = None
+    notes: tuple[str, ...] = ()
+    arrivals: tuple[Arrival, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FirstMotion(Record):
+    """A polarity with the direction in which its ray left the source."""
+
+    event_id: int
+    station: str
+    azimuth_deg: float
+    takeoff_deg: float
+    polarity: int
+    weight: float = 1.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Mechanism(Result):
+    """A double couple. `method` is "search", "accepted" (by an analyst) or "imported"."""
+
+    strike_deg: float
+    dip_deg: float
+    rake_deg: float
+    quality: str | None = None
+    polarity_count: int | None = None
+    misfit_count: int | None = None
+    spread_deg: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Model(Record):
+    """A named velocity model: a `profile`, or a grid that the project keeps in a file."""
+
+    name: str
+    profile: VelocityProfile | None = None
+    grid_digest: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationDelay(Record):
+    """Added to the predicted time. With no model, it waits for the first location model."""
+
+    station: str
+    network: str = ""
+    model_id: int | None = None
+    p_delay_s: float | None = None
+    s_delay_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WaveformSpan(Record):
+    """One unbroken run of samples in a file that the project reads but never writes."""
+
+    path: str
+    format: str
+    network: str
+    station: str
+    location: str
+    channel: str
+    start_ns: int
+    end_ns: int
+    sample_rate_hz: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Option(Record):
+    """A choice that holds for the whole project and can be undone."""
+
+    key: str
+    value: Any

@@ -1,0 +1,72 @@
+"""Causal filters for picking: they put nothing ahead of an onset and keep its first motion."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats
+from .trace import Trace
+
+_ORDER = 2  # steeper filters ring, and shrink the first swing against the second
+_USABLE_SHARE_OF_RATE = 0.45
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A Butterworth filter with either corner optional. With neither it only removes the offset."""
+
+    low_hz: float | None = None
+    high_hz: float | None = None
+
+    @property
+    def label(self) -> str:
+        if self.low_hz and self.high_hz:
+            return f"{self.low_hz:g}–{self.high_hz:g} Hz"
+        if self.low_hz:
+            return f"Above {self.low_hz:g} Hz"
+        return f"Below {self.high_hz:g} Hz" if self.high_hz else "Unfiltered"
+
+    def passes(self, sample_rate_hz: float) -> bool:
+        """Whether a record at this rate holds any of the band."""
+        return (self.low_hz or 0.0) < _USABLE_SHARE_OF_RATE * sample_rate_hz
+
+    def apply(self, trace: Trace) -> Trace:
+        """The filtered trace; all zeros if its rate is too low to hold the band."""
+        if not self.passes(trace.sample_rate_hz):
+            return replace(trace, samples=np.zeros(len(trace.samples)))
+        samples = trace.samples - trace.samples.mean()
+        sections = _sections(self, trace.sample_rate_hz)
+        if sections is not None:
+            from scipy.signal import sosfilt  # slow to import, so not at start-up
+
+            # Starting from the first value keeps the step at the start from ringing.
+            level = samples[0]
+            samples = sosfilt(sections, samples - level) + (0.0 if self.low_hz else level)
+        return replace(trace, samples=samples)
+
+
+@lru_cache(maxsize=64)
+def _sections(band: Filter, sample_rate_hz: float) -> Floats | None:
+    corners = {"highpass": band.low_hz, "lowpass": band.high_hz}
+    usable = {
+        kind: hz for kind, hz in corners.items() if hz and hz < _USABLE_SHARE_OF_RATE * sample_rate_hz
+    }
+    if not usable:
+        return None
+    from scipy.signal import butter
+
+    return np.vstack(
+        [butter(_ORDER, hz, kind, fs=sample_rate_hz, output="sos") for kind, hz in usable.items()]
+    )
+
+
+FILTER_PRESETS = (
+    Filter(),
+    Filter(1.0),
+    Filter(2.0, 15.0),
+    Filter(4.0, 30.0),
+    Filter(10.0, 40.0),
+    Filter(1.0, 5.0),
+    Filter(0.05, 1.0),
+)

@@ -1,0 +1,108 @@
+"""Which station a name in a pick, a delay or a waveform means."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
+
+from .geodesy import distance_azimuth
+from .records import Channel, Station, StationAlias, station_name
+
+SAME_SITE_KM = 0.1
+"""Entries with one code that lie this close are one station, whatever network they name."""
+
+SOURCE_RANK = {"inventory": 0, "header": 1, "listing": 2}
+
+
+def same_site(first: Station, second: Station) -> bool:
+    return _close(first.latitude, first.longitude, second.latitude, second.longitude)
+
+
+@lru_cache(maxsize=4096)
+def _close(*positions: float) -> bool:
+    return bool(distance_azimuth(*positions)[0] <= SAME_SITE_KM)
+
+
+def networks_agree(first: str, second: str) -> bool:
+    return not first or not second or first == second
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """NET.CODE or CODE as (network, code)."""
+    network, _, code = name.rpartition(".")
+    return network, code
+
+
+class StationIndex:
+    """Looks up stations and channels by name and time, through the project's aliases."""
+
+    def __init__(
+        self,
+        stations: Iterable[Station],
+        aliases: Iterable[StationAlias] = (),
+        channels: Iterable[Channel] = (),
+    ) -> None:
+        self._by_code: dict[str, list[Station]] = defaultdict(list)
+        for station in sorted(stations, key=_precedence):
+            self._by_code[station.code].append(station)
+        self._aliases = {alias.name: split_name(alias.target) for alias in aliases}
+        self._channels: dict[tuple[str, str, str], list[Channel]] = defaultdict(list)
+        for channel in sorted(channels, key=_precedence):
+            self._channels[channel.station, channel.location, channel.code].append(channel)
+
+    def sites(self) -> list[Station]:
+        """One entry for each place that each code has had."""
+        distinct: list[Station] = []
+        for _, entries in sorted(self._by_code.items()):
+            distinct += [
+                entry
+                for index, entry in enumerate(entries)
+                if not any(same_site(entry, earlier) for earlier in entries[:index])
+            ]
+        return distinct
+
+    def find(self, network: str, code: str, time_ns: int | None = None) -> Station | None:
+        """The station meant, or None if there is none or the name could mean several."""
+        network, code = self._unaliased(network, code)
+        running = [entry for entry in self._by_code.get(code, ()) if entry.covers(time_ns)]
+        named = [entry for entry in running if network and entry.network == network] or [
+            entry for entry in running if networks_agree(entry.network, network)
+        ]
+        if not named:
+            return None
+        if len(running) == 1:
+            return named[0]
+        best = named[0]
+        if any(rival.network != best.network and not same_site(rival, best) for rival in named):
+            return None
+        return next(entry for entry in running if same_site(entry, best))
+
+    def why_unmatched(self, network: str, code: str, time_ns: int | None = None) -> str:
+        """The reason that `find` gives None."""
+        network, code = self._unaliased(network, code)
+        entries = self._by_code.get(code, [])
+        named = [entry for entry in entries if networks_agree(entry.network, network)]
+        names = " and ".join(sorted({entry.name for entry in named or entries}))
+        if not entries:
+            return "no station has this code"
+        if not named:
+            return f"the network differs from {names}"
+        if not any(entry.covers(time_ns) for entry in named):
+            return f"{names} was not running at the time"
+        return f"it could be {names.replace(' and ', ' or ')}"
+
+    def channel(
+        self, network: str, station: str, location: str, code: str, time_ns: int
+    ) -> Channel | None:
+        for channel in self._channels.get((station, location, code), ()):
+            if networks_agree(channel.network, network) and channel.covers(time_ns):
+                return channel
+        return None
+
+    def _unaliased(self, network: str, code: str) -> tuple[str, str]:
+        target = self._aliases.get(station_name(network, code)) or self._aliases.get(code)
+        return target or (network, code)
+
+
+def _precedence(entry: Station | Channel) -> tuple[int, bool, bool, int]:
+    undated = entry.start_ns is None and entry.end_ns is None
+    return SOURCE_RANK[entry.source], undated, not entry.network, -(entry.start_ns or 0)
