@@ -1,1 +1,60 @@
-"""Riftscope."""
+"""Riftscope's Python API: a project, and the verbs that the window and the command line use.
+
+Each verb returns an edit, which changes nothing until `Project.commit` stores it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .core.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .core.errors import RiftscopeError
+    from .core.records import Event, Mechanism, Model, Origin, Pick, Station
+    from .project import Edit, Project
+    from .workflows.examples import build_example
+    from .workflows.exporting import export_table
+    from .workflows.importing import ImportSettings, import_files
+    from .workflows.locating import locate_events
+    from .workflows.mechanisms import fit_mechanisms
+    from .workflows.picking import edit_picks
+
+__all__ = [
+    "Edit",
+    "Event",
+    "ImportSettings",
+    "Mechanism",
+    "Model",
+    "Origin",
+    "Pick",
+    "Project",
+    "RiftscopeError",
+    "Station",
+    "__version__",
+    "build_example",
+    "edit_picks",
+    "export_table",
+    "fit_mechanisms",
+    "import_files",
+    "locate_events",
+]
+
+# Loaded on first use, so that the window and each command pay only for what they need.
+_HOMES = {
+    "core.errors": "RiftscopeError",
+    "core.records": "Event Mechanism Model Origin Pick Station",
+    "project": "Edit Project",
+    "workflows.examples": "build_example",
+    "workflows.exporting": "export_table",
+    "workflows.importing": "ImportSettings import_files",
+    "workflows.locating": "locate_events",
+    "workflows.mechanisms": "fit_mechanisms",
+    "workflows.picking": "edit_picks",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -105,6 +105,8 @@ class Event(Record):
     moment_nm: float | None = None
     preferred_origin_id: int | None = None
     preferred_mechanism_id: int | None = None
+    draft_mechanism_id: int | None = None
+    """Planes that were turned by hand and are not accepted yet."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -231,7 +233,7 @@ class FirstMotion(Record):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Mechanism(Result):
-    """A double couple. `method` is "search", "accepted" (by an analyst) or "imported"."""
+    """A double couple. `method` is "search", "draft", "accepted" or "imported"."""
 
     strike_deg: float
     dip_deg: float
@@ -263,11 +265,22 @@ class StationDelay(Record):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class WaveformSpan(Record):
-    """One unbroken run of samples in a file that the project reads but never writes."""
+class WaveformFile(Record):
+    """A file that the project reads but never writes."""
 
     path: str
+    """Relative to the project where possible, so that the two can move together."""
+    absolute_path: str
+    """Tried second, so that the project can move alone."""
     format: str
+    size_bytes: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WaveformSpan(Record):
+    """One unbroken run of samples in a file."""
+
+    file_id: int
     network: str
     station: str
     location: str

@@ -62,7 +62,9 @@ class StationIndex:
 
     def find(self, network: str, code: str, time_ns: int | None = None) -> Station | None:
         """The station meant, or None if there is none or the name could mean several."""
-        network, code = self._unaliased(network, code)
+        return self._find(*self._unaliased(network, code), time_ns)
+
+    def _find(self, network: str, code: str, time_ns: int | None) -> Station | None:
         running = [entry for entry in self._by_code.get(code, ()) if entry.covers(time_ns)]
         named = [entry for entry in running if network and entry.network == network] or [
             entry for entry in running if networks_agree(entry.network, network)
@@ -75,6 +77,19 @@ class StationIndex:
         if any(rival.network != best.network and not same_site(rival, best) for rival in named):
             return None
         return next(entry for entry in running if same_site(entry, best))
+
+    def running(self, time_ns: int | None) -> dict[str, Station]:
+        """By name, every station that `find` can give at this time."""
+        entries = (entry for group in self._by_code.values() for entry in group)
+        found = (self._find(each.network, each.code, time_ns) for each in entries if each.covers(time_ns))
+        return {station.name: station for station in found if station}
+
+    def every_epoch(self, network: str, code: str) -> list[Station]:
+        """Every station that a name can mean at some time."""
+        entries = self._by_code.get(self._unaliased(network, code)[1], ())
+        ends = (time_ns for entry in entries for time_ns in (entry.start_ns, entry.end_ns))
+        times = {None, *(time_ns + step for time_ns in ends if time_ns is not None for step in (-1, 0, 1))}
+        return list(filter(None, {self.find(network, code, time_ns) for time_ns in times}))
 
     def why_unmatched(self, network: str, code: str, time_ns: int | None = None) -> str:
         """The reason that `find` gives None."""

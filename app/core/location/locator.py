@@ -40,7 +40,7 @@ def locate(
     observations = [each for each in observations if each.pick.wave]
     used = [each for each in observations if each.pick.enabled]
     depth_fixed = fixed_depth_km is not None
-    _require_enough(used, 3 if depth_fixed else 4)
+    require_enough(used, depth_fixed)
     problem = Problem(used, FirstArrivals(profile, settings.vp_vs), settings)
     top_km = settings.shallowest_km
     if top_km is None:
@@ -103,7 +103,8 @@ def measure_residuals(
     return _with_arrivals(origin, observations, model, settings, weights, np.zeros(len(weights)))
 
 
-def _require_enough(used: Sequence[Observation], unknowns: int) -> None:
+def require_enough(observations: Sequence[Observation], depth_fixed: bool) -> None:
+    used, unknowns = [each for each in observations if each.pick.enabled], 3 if depth_fixed else 4
     readings = {(each.station.latitude, each.station.longitude, each.pick.wave) for each in used}
     places = {reading[:2] for reading in readings}
     if len(readings) < unknowns or len(places) < 3:

@@ -1,0 +1,5 @@
+"""python -m riftscope"""
+
+from .cli import main
+
+raise SystemExit(main())

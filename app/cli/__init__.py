@@ -1,0 +1,45 @@
+"""The command line: arguments in, workflow called, result printed."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..core.errors import RiftscopeError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit 0 on success, 1 when the input is at fault, 2 on wrong usage."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if _opens_window(words):
+            from .window import open_workstation
+
+            return open_workstation([Path(word) for word in words])
+        from .commands import app
+
+        app(words, prog_name="riftscope")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except RiftscopeError as error:
+        print(f"riftscope: {error}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"riftscope: {error.filename or ''}: {error.strerror or error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+COMMANDS = ("demo", "import", "export", "figure", "locate", "mechanisms", "models", "relink", "undo", "redo")
+
+
+def _opens_window(words: list[str]) -> bool:
+    """A bare word that is neither a command nor a path is a mistyped command."""
+    if not words:
+        return True
+    first = words[0]
+    return first not in COMMANDS and not first.startswith("-") and (
+        Path(first).exists() or os.sep in first or "." in first
+    )

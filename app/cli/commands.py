@@ -1,0 +1,204 @@
+"""The commands."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..core.errors import RiftscopeError
+from ..core.location import LocationSettings
+from ..core.mechanism import MechanismSettings
+from ..core.records import Model
+from ..core.version import VERSION
+from ..demo import EXAMPLES
+from ..project import Project, Step
+from ..widgets.display import VIEWS, has_display, virtual_display
+from ..workflows import examples, exporting, locating, mechanisms, models, waveforms
+from ..workflows.importing import ImportSettings, import_files
+from ..workflows.options import project_settings
+from .flags import with_flags
+from .output import print_mechanisms, print_origins, print_report, progress_bar, warn
+from .window import open_workstation
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project folder.")]
+EventsOption = Annotated[list[str] | None, typer.Option("--event", help="Only this event; may be repeated.")]
+ModelOption = Annotated[str | None, typer.Option("--model", help="A model other than the location model.")]
+ExampleName = StrEnum("ExampleName", {name: name for name in EXAMPLES})  # type: ignore[misc]
+TableName = StrEnum("TableName", {name: name for name in exporting.TABLES})  # type: ignore[misc]
+ViewName = StrEnum("ViewName", {name: name for name in VIEWS})  # type: ignore[misc]
+
+
+class SourceKind(StrEnum):
+    dc = "dc"
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"riftscope {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def riftscope(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """A workstation for earthquake seismology. With a project, files or nothing in place of a command, it opens the window."""
+
+
+@app.command()
+def demo(
+    name: Annotated[ExampleName, typer.Argument()] = ExampleName("krafla"),  # noqa: B008
+    to: Annotated[Path | None, typer.Option(metavar="PROJECT", help="Build it in this folder.")] = None,
+    no_window: Annotated[bool, typer.Option("--no-window", help="Only build and locate it.")] = False,
+) -> None:
+    """Build an example project and open it. With no display, draw the window to a file."""
+    with progress_bar() as progress:
+        folder = examples.build_example(name, to, progress)
+    print(f"{EXAMPLES[name].title} is in {folder}", flush=True)
+    if no_window:
+        return
+    if has_display():
+        raise typer.Exit(open_workstation([folder]))
+    figure(folder, ViewName("window"), folder / "window.png")
+
+
+@app.command("import")
+@with_flags(ImportSettings)
+def import_(
+    folder: ProjectArgument,
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="PATH...", help="Files or folders.")] = None,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Bring files into a project, which is made if need be. Formats are known by content."""
+    if not paths and not flags.keys() & {"map_stations", "location_model"}:
+        raise typer.BadParameter("Name the files or folders to import.")
+    with Project(folder, create=bool(paths)) as project:
+        with progress_bar() as progress:
+            edit, report = import_files(project, paths or [], ImportSettings(**flags), progress)
+        project.commit(edit)
+        print_report(project, report)
+    if report.lost or (paths and not report.formats):
+        raise typer.Exit(1)
+
+
+@app.command()
+def export(
+    folder: ProjectArgument,
+    table: TableName,
+    file: Annotated[str, typer.Argument(help="NAME.csv, NAME.xml for QuakeML, or - for CSV on stdout.")],
+    model: ModelOption = None,
+) -> None:
+    """Write a table, with each event's preferred origin and mechanism."""
+    with Project(folder) as project:
+        count = exporting.export_table(project, table.value, file, model)
+    if file != "-":
+        warn(f"Wrote {count:,} to {file}.")
+
+
+@app.command()
+def figure(
+    folder: ProjectArgument,
+    view: ViewName,
+    file: Annotated[Path, typer.Argument(help="NAME.png")],
+    event: Annotated[str | None, typer.Option(help="The event to show, if not the last one seen.")] = None,
+    model: Annotated[str | None, typer.Option(help="The model to show.")] = None,
+    size: Annotated[tuple[int, int], typer.Option(min=200, max=8000, metavar="WIDTH HEIGHT")] = (1440, 900),
+    dark: Annotated[bool, typer.Option("--dark", help="Use the dark theme.")] = False,
+) -> None:
+    """Draw a view to a picture. It needs no display."""
+    if file.suffix.lower() != ".png":
+        raise RiftscopeError(f"{file}: a figure is written as .png.")
+    with virtual_display(required=view == "volume"):
+        from ..widgets.shell.figures import draw_figure
+
+        draw_figure(folder, view.value, file, event, model, size, dark)
+    print(f"A picture of the {view} is in {file}")
+
+
+@app.command()
+@with_flags(LocationSettings)
+def locate(
+    folder: ProjectArgument, event: EventsOption = None, model: ModelOption = None, *, flags: dict[str, Any]
+) -> None:
+    """Locate the events that have picks. Settings given here become the project's."""
+    with Project(folder) as project:
+        settings = replace(project_settings(project, LocationSettings), **flags)
+        with progress_bar() as progress:
+            edit, outcomes = locating.locate_events(project, event, settings, model, progress)
+        project.commit(edit)
+        print_origins(project, outcomes)
+    if not any(outcome.result for outcome in outcomes):
+        raise typer.Exit(1)
+
+
+@app.command("mechanisms")
+@with_flags(MechanismSettings)
+def fit_mechanisms(
+    folder: ProjectArgument,
+    event: EventsOption = None,
+    source: Annotated[SourceKind, typer.Option(help="The kind of source: a double couple.")] = SourceKind.dc,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Fit a double couple to each event's polarities. Accepted mechanisms are kept."""
+    with Project(folder) as project:
+        settings = replace(project_settings(project, MechanismSettings), **flags)
+        with progress_bar() as progress:
+            edit, outcomes = mechanisms.fit_mechanisms(project, event, settings, progress)
+        project.commit(edit)
+        print_mechanisms(project, outcomes)
+    if not any(outcome.result for outcome in outcomes):
+        raise typer.Exit(1)
+
+
+@app.command("models")
+def list_models(
+    folder: ProjectArgument,
+    use: Annotated[str | None, typer.Option(metavar="NAME", help="Make this the location model.")] = None,
+) -> None:
+    """List the velocity models, or choose the location model."""
+    with Project(folder) as project:
+        if use is not None:
+            project.commit(models.use_for_location(project, models.find_model(project, use)))
+        for model in project.records(Model):
+            role = ", the location model" if model == models.location_model(project) else ""
+            print(f"{model.name}: {'1-D' if model.profile else '3-D'}{role}")
+
+
+@app.command()
+def relink(
+    folder: ProjectArgument,
+    search: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the waveforms are now.")],
+) -> None:
+    """Find waveform files that have moved."""
+    with Project(folder) as project, progress_bar() as progress:
+        edit, still_missing = waveforms.relink_waveforms(project, search, progress)
+        project.commit(edit)
+    print(f"Found {len(edit.puts):,}; {still_missing:,} still missing.")
+    if still_missing:
+        raise typer.Exit(1)
+
+
+def _print_step(verb: str, step: Step | None) -> None:
+    if step is None:
+        raise RiftscopeError(f"There is nothing to {verb}.")
+    print(f"{verb.capitalize()}: {step.label}")
+
+
+@app.command()
+def undo(folder: ProjectArgument) -> None:
+    """Take back the last edit, whether it was made here or in the window."""
+    with Project(folder) as project:
+        _print_step("undo", project.undo())
+
+
+@app.command()
+def redo(folder: ProjectArgument) -> None:
+    """Make the last undone edit again."""
+    with Project(folder) as project:
+        _print_step("redo", project.redo())

@@ -1,0 +1,94 @@
+"""What the commands print: results on stdout, progress and warnings on stderr."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ..core.progress import Progress, no_progress
+from ..core.records import Mechanism, Origin
+from ..core.times import format_time
+from ..core.wording import counted
+from ..project import Project
+from ..workflows.batch import Outcome
+from ..workflows.importing import ImportReport
+from ..workflows.stations import unmatched_names
+
+
+def warn(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda done, total, text: bar.update(task, completed=done, total=total or None, description=text)
+
+
+def print_report(project: Project, report: ImportReport) -> None:
+    print("\n".join(report.summary()))
+    for heading, lines in report.details().items():
+        warn(f"{heading}:\n" + "\n".join(f"  {line}" for line in lines))
+    if unmatched := unmatched_names(project):
+        if not project.stations.sites():
+            return warn("The project has no station positions yet.")
+        warn("Station codes that match nothing (map them with --map-stations CODE=STATION):")
+        for each in unmatched:
+            hint = f"; could it be {each.likely}?" if each.likely else ""
+            warn(f"  {each.name}: {each.uses}; {each.reason}{hint}")
+    return None
+
+
+def _shown(value: float | None, decimals: int) -> str:
+    return "-" if value is None else f"{value:.{decimals}f}"
+
+
+def _origin_cells(origin: Origin) -> list[str]:
+    place = _shown(origin.latitude, 5), _shown(origin.longitude, 5), _shown(origin.depth_km, 3)
+    errors = (_shown(value, 3) for value in (origin.rms_s, origin.erh_km, origin.erz_km))
+    return [format_time(origin.time_ns), *place, *errors, _shown(origin.gap_deg, 0), str(origin.used_picks)]
+
+
+def _mechanism_cells(mechanism: Mechanism) -> list[str]:
+    angles = mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg, mechanism.spread_deg
+    counts = f"{mechanism.misfit_count}/{mechanism.polarity_count}"
+    return [*(_shown(angle, 0) for angle in angles), counts, mechanism.method]
+
+
+def print_origins(project: Project, outcomes: Sequence[Outcome[Origin]]) -> None:
+    header = "event time latitude longitude depth_km rms_s erh_km erz_km gap_deg picks"
+    _print_table(header, [[o.event.name, *_origin_cells(o.result)] for o in outcomes if o.result])
+    for outcome in outcomes:
+        for note in outcome.result.notes if outcome.result else ():
+            warn(f"{outcome.event.name}: {note}")
+    _print_tally(project, "Located", outcomes)
+
+
+def print_mechanisms(project: Project, outcomes: Sequence[Outcome[Mechanism]]) -> None:
+    header = "event strike dip rake spread_deg misfits method"
+    _print_table(header, [[o.event.name, *_mechanism_cells(o.result)] for o in outcomes if o.result])
+    _print_tally(project, "Fitted", outcomes)
+
+
+def _print_table(header: str, rows: list[list[str]]) -> None:
+    lines = [header.split(), *rows] if rows else []
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for name, *cells in lines:
+        print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
+
+
+def _print_tally(project: Project, verb: str, outcomes: Sequence[Outcome[Any]]) -> None:
+    for outcome in outcomes:
+        if outcome.reason:
+            warn(f"{outcome.event.name}: {outcome.reason}")
+    solved = sum(outcome.result is not None for outcome in outcomes)
+    kept = sum(not outcome.is_new for outcome in outcomes)
+    events = counted(len(outcomes), "synthetic event" if project.synthetic else "event")
+    warn(f"{verb} {solved:,} of {events}" + (f"; {kept:,} unchanged." if kept else "."))

@@ -1,0 +1,1 @@
+"""Files to core records and back, a module for each format."""

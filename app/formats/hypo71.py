@@ -1,0 +1,122 @@
+"""HYPO71: phase cards, and the stations and model at the head of a listing."""
+
+import re
+
+from ..core.profile import VelocityProfile
+from ..core.records import UNUSED_CLASS, Event, Pick, Station, class_uncertainty_s
+from ..core.times import to_ns
+from .contents import Contents, EventBundle, NamedModel
+from .fields import card_minute_ns, card_number, hemisphere_degrees
+from .source import Source
+
+_CARD = re.compile(r"[\w ]{4}[A-Za-z ][Pp ].[\d ].[\d ]\d[01 ]\d[0-3 ]\d[\d ]{4}[\d .-]{5}(\s|$)")
+_POLARITY = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
+_ONSET = {"I": "impulsive", "E": "emergent"}
+_RELATIVE_CLASS = 9
+_LISTED_STATION = re.compile(
+    r"\s*\d+\s+\*?\s*(\w{1,4})\s+([\d ]\d)([\d ]\d\.\d\d)([NS])\s*(\d+)([\d ]\d\.\d\d)([EW])\s*(-?\d+)"
+    r"\s+(-?\d+\.\d+)"
+)
+
+
+def is_phase_file(source: Source) -> bool:
+    lines = [line for line in source.first_lines[:40] if line[:4].strip()]
+    return bool(lines) and 2 * sum(bool(_CARD.match(line)) for line in lines) >= len(lines)
+
+
+def read_phase_file(source: Source) -> Contents:
+    bundles = [EventBundle(Event(name=""))]
+    for number, line in enumerate(source.lines, start=1):
+        if line[:4].strip():
+            with source.skipping_bad(number):
+                bundles[-1].picks += _card_picks(source, line.ljust(80), number, bundles[-1].event.id)
+        elif bundles[-1].picks and (line.strip() or not _blank_lines_are_padding(source)):
+            bundles.append(EventBundle(Event(name="")))
+    return Contents(events=[bundle for bundle in bundles if bundle.picks])
+
+
+def _blank_lines_are_padding(source: Source) -> bool:
+    """A blank card ends an event, unless the file is double-spaced."""
+    return not any(line.strip() for line in source.first_lines[1::2])
+
+
+def _card_picks(source: Source, card: str, number: int, event_id: int) -> list[Pick]:
+    if card[5].upper() not in "P ":
+        raise ValueError(f"column 6 should hold P, not {card[5]!r}")
+    minute_ns = card_minute_ns(card[9:19])
+    correction_s = card_number(card[65:70], "the clock correction", 2)
+    relative = card[7] == str(_RELATIVE_CLASS)
+    if relative:
+        source.note("weight 9 (only S-P is good): both picks are switched off", number)
+    picks = []
+    for phase, seconds, remark in (("P", card[19:24], card[4:8]), ("S", card[31:36], card[36:40])):
+        time_s = card_number(seconds, f"the {phase} time", 2)
+        if not seconds.strip() or (time_s == 0.0 and remark[1] == " "):
+            continue
+        weight_class = int(card_number(remark[3], f"the {phase} weight"))
+        picks.append(
+            Pick(
+                event_id=event_id,
+                station=card[:4].strip(),
+                phase=phase,
+                time_ns=minute_ns + to_ns(time_s + correction_s),
+                uncertainty_s=class_uncertainty_s(weight_class, source.settings.class_uncertainty_s),
+                polarity=_POLARITY.get(remark[2].upper()) if phase == "P" else None,
+                onset=_ONSET.get(remark[0].upper()),
+                enabled=weight_class < UNUSED_CLASS and not relative,
+            )
+        )
+    if not picks:
+        raise ValueError("the card has no arrival time")
+    return picks
+
+
+def is_listing(source: Source) -> bool:
+    return any("PROGRAM: HYPO71" in line for line in source.first_lines[:40])
+
+
+def read_listing(source: Source) -> Contents:
+    contents, layers, vp_vs = Contents(), list[list[float]](), None
+    section, delayed = "", False
+    for number, line in enumerate(source.lines, start=1):
+        words = line.split()
+        if words[:2] in (["L", "STN"], ["VELOCITY", "DEPTH"], ["KS", "Z"]):
+            section = words[0]
+        elif not words:
+            section = ""
+        elif section == "L":
+            with source.skipping_bad(number):
+                station, delay_s = _listed_station(line)
+                contents.stations.append(station)
+                delayed = delayed or delay_s != 0.0
+        elif section == "VELOCITY":
+            with source.refusing_bad(number):
+                layers.append([card_number(word, "the layer value") for word in words[:2]])
+        elif section == "KS":
+            with source.refusing_bad(number):
+                vp_vs = card_number("".join(words[4:5]), "Vp/Vs")
+            break
+    if not layers or not vp_vs:
+        raise source.error("the listing has no crustal model and control card")
+    with source.refusing_bad():
+        vp, tops = zip(*layers, strict=True)
+        profile = VelocityProfile(tops, vp, tuple(v / vp_vs for v in vp), layered=True)
+    contents.models.append(NamedModel("HYPO71", profile, incidental=True))
+    source.note("only the stations and the model of a listing are read")
+    if delayed:
+        source.note("its station delays are not read: HYPO71's stand in for elevation, too")
+    return contents
+
+
+def _listed_station(line: str) -> tuple[Station, float]:
+    if not (match := _LISTED_STATION.match(line)):
+        raise ValueError("this is not a station line")
+    code, lat, lat_minutes, north, lon, lon_minutes, east, elevation, delay = match.groups()
+    station = Station(
+        code=code,
+        latitude=hemisphere_degrees("latitude", float(lat), float(lat_minutes), north),
+        longitude=hemisphere_degrees("longitude", float(lon), float(lon_minutes), east),
+        elevation_m=float(elevation) or None,  # HYPO71 ignores it, so it is often left at 0
+        source="listing",
+    )
+    return station, float(delay)

@@ -1,0 +1,159 @@
+"""3-D models in netCDF: EarthScope's depth, latitude, longitude layout, and rotated grids."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..core.errors import RiftscopeError
+from ..core.geodesy import GridFrame
+from ..core.grid import VELOCITY_FIELDS, VelocityGrid
+from ..core.profile import FASTEST_KM_S
+from .contents import Contents, NamedModel
+from .source import Source
+
+_AXES = {
+    "depth": ("depth", "depth_km", "dep", "z"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "long"),
+    "x_km": ("x_km",),
+    "y_km": ("y_km",),
+}
+_FRAME = ("origin_latitude", "origin_longitude", "y_azimuth_deg", "mirrored")
+_RESOLUTION_FIELDS = ("dws", "resolution", "spread")
+_PER_KM = {"km": 1.0, "kilometer": 1.0, "kilometre": 1.0, "m": 1e3, "meter": 1e3, "metre": 1e3}
+
+
+class _Variable(NamedTuple):
+    dimensions: tuple[str, ...]
+    attributes: Mapping[str, Any]
+    data: np.ndarray
+
+    def text(self, *names: str) -> str:
+        values = (self.attributes.get(name, "") for name in names)
+        words = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values)
+        return " ".join(words).lower().strip()
+
+    def values(self) -> Floats:
+        values = np.array(self.data, dtype=float)
+        for name in ("_FillValue", "missing_value"):
+            if name in self.attributes:
+                values[np.isin(self.data, np.asarray(self.attributes[name], self.data.dtype))] = np.nan
+        values[np.abs(values) > 1e30] = np.nan  # netCDF's own fill value
+        scale, shift = self.attributes.get("scale_factor", 1), self.attributes.get("add_offset", 0)
+        return np.asarray(values * scale + shift, dtype=float)
+
+
+def is_netcdf(source: Source) -> bool:
+    return source.head.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF"))
+
+
+def read_model(source: Source) -> Contents:
+    return Contents(models=[NamedModel(source.path.stem, read_grid(source))])
+
+
+def read_grid(source: Source) -> VelocityGrid:
+    try:
+        attributes, variables = _load(source)
+    except Exception as error:  # both libraries raise many kinds on a damaged file
+        raise source.error(f"this netCDF file is damaged or cut short ({error})") from None
+    found = {
+        axis: name
+        for axis, names in _AXES.items()
+        for name, variable in variables.items()
+        if name.lower() in names and len(variable.dimensions) == 1
+    }
+    frame = None
+    if all(name in attributes for name in _FRAME):
+        latitude, longitude, azimuth_deg, mirrored = (float(attributes[name]) for name in _FRAME)
+        frame = GridFrame(latitude, longitude, azimuth_deg, bool(mirrored))
+    wanted = ("depth", "y_km", "x_km") if frame else ("depth", "latitude", "longitude")
+    if missing := [axis for axis in wanted if axis not in found]:
+        raise source.error(f"this is no 3-D model: it has no {' or '.join(missing)} axis")
+    axes = [variables[found[axis]] for axis in wanted]
+    with source.refusing_bad():
+        nodes = [_depth_km(axes[0]), axes[1].values(), axes[2].values()]
+        if frame is None:
+            nodes[2] = np.unwrap(nodes[2], period=360.0)
+        orders = [np.argsort(each) for each in nodes]
+        dimensions = [axis.dimensions[0] for axis in axes]
+        fields = {}
+        for name, variable in variables.items():
+            if sorted(variable.dimensions) != sorted(dimensions):
+                continue
+            field = _field(name, variable)
+            if field is None or field in fields:
+                source.note(f"the variable {name!r} is not read")
+                continue
+            values = variable.values().transpose([variable.dimensions.index(d) for d in dimensions])
+            # No rock is as slow as 20 m/s or as fast as 20 km/s, so the size settles the unit.
+            in_metres = field in VELOCITY_FIELDS and np.mean(values > FASTEST_KM_S) > 0.5 * np.mean(values > 0)
+            fields[field] = values[np.ix_(*orders)] / (1000.0 if in_metres else 1.0)
+        if not fields.keys() & set(VELOCITY_FIELDS):
+            raise RiftscopeError("no variable holds absolute Vp or Vs; perturbations cannot be read")
+        depth, y, x = (each[order] for each, order in zip(nodes, orders, strict=True))
+        return VelocityGrid(x, y, depth, fields, frame)
+
+
+def _load(source: Source) -> tuple[dict[str, Any], dict[str, _Variable]]:
+    if source.head.startswith(b"CDF"):
+        from scipy.io import netcdf_file
+
+        with source.path.open("rb") as stream, netcdf_file(stream, mmap=False) as file:
+            return dict(file._attributes), {
+                name: _Variable(each.dimensions, each._attributes, each.data)
+                for name, each in file.variables.items()
+            }
+    import h5netcdf
+
+    with h5netcdf.File(source.path, "r") as file:
+        return dict(file.attrs), {
+            name: _Variable(each.dimensions, dict(each.attrs), each[...])
+            for name, each in file.variables.items()
+        }
+
+
+def _depth_km(axis: _Variable) -> Floats:
+    unit, values = axis.text("units").rstrip("s"), axis.values()
+    if unit not in _PER_KM:
+        raise RiftscopeError(f"the depth axis must have units of km or m, not {unit!r}")
+    if not axis.text("positive") and np.median(values) < 0.0:
+        raise RiftscopeError("most depths are negative, and the axis does not say which way is up")
+    return values / _PER_KM[unit] * (-1.0 if axis.text("positive") == "up" else 1.0) + 0.0
+
+
+def _field(name: str, variable: _Variable) -> str | None:
+    name = name.lower()
+    if name in VELOCITY_FIELDS + _RESOLUTION_FIELDS:
+        return name
+    described = variable.text("long_name", "display_name", "standard_name", "units")
+    if re.search(r"%|percent|perturb|anomal|ratio|vp ?/ ?vs|uncert|error|deviat", described):
+        return None
+    for field, names, words in (
+        ("vp_km_s", ("vp", "vpv", "vp_iso"), r"\b(p|compressional)([- ]wave)? velocity"),
+        ("vs_km_s", ("vs", "vsv", "vs_iso"), r"\b(s|shear)([- ]wave)? velocity"),
+    ):
+        if name in names or (not name.startswith("d") and re.search(words, described)):
+            return field
+    return None
+
+
+def write_grid(grid: VelocityGrid, path: Path) -> None:
+    import h5netcdf
+
+    names = ("depth", "y_km", "x_km") if grid.frame else ("depth", "latitude", "longitude")
+    units = ("km", "km", "km") if grid.frame else ("km", "degrees_north", "degrees_east")
+    with h5netcdf.File(path, "w") as file:
+        file.dimensions = dict(zip(names, grid.shape, strict=True))
+        for name, unit, nodes in zip(names, units, (grid.depth_km, grid.y, grid.x), strict=True):
+            file.create_variable(name, (name,), "f8", data=nodes).attrs["units"] = unit
+        file["depth"].attrs["positive"] = "down"
+        for name, values in grid.fields.items():
+            variable = file.create_variable(name, names, "f8", data=values, compression="gzip")
+            variable.attrs["units"] = "km/s" if name in VELOCITY_FIELDS else "1"
+        if frame := grid.frame:
+            place = (frame.latitude, frame.longitude, frame.y_azimuth_deg, float(frame.mirrored))
+            file.attrs.update(zip(_FRAME, place, strict=True))

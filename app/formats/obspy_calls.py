@@ -1,0 +1,65 @@
+"""Calling ObsPy's readers so that what they warn of, or fail on, reaches the user."""
+
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .source import FormatError, Source
+
+# libmseed keeps global state, and so does the capture of warnings.
+_ONE_AT_A_TIME = threading.RLock()
+_HARMLESS = re.compile(r"Sample spacing read from SAC|response|stage|units|deprecat", re.IGNORECASE)
+_DATA_LOST = re.compile(r"end of file|not enough|skip|ignored|corrupt|integrity", re.IGNORECASE)
+
+
+@contextmanager
+def obspy_reading(source: Source, kind: str) -> Iterator[None]:
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            yield
+        except FormatError:
+            raise
+        except Exception as error:  # ObsPy raises bare Exception, among much else
+            cause = " ".join(str(error).split()) or type(error).__name__
+            raise source.error(f"this {kind} file is damaged or cut short ({cause})") from None
+    for text in dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught):
+        if not _HARMLESS.search(text):
+            (source.lose if _DATA_LOST.search(text) else source.note)(text)
+
+
+def xml_root(source: Source) -> str:
+    """The name of the root element, or "" if this is not XML."""
+    text = re.sub(r"<!--.*?-->", "", "\n".join(source.first_lines), flags=re.DOTALL).lstrip()
+    root = re.search(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", text) if text.startswith("<") else None
+    return root[1] if root else ""
+
+
+def parse_xml(source: Source) -> Any:
+    """The document as a stream for ObsPy, once it is known to be whole and self-contained."""
+    from io import BytesIO
+    from xml.parsers import expat
+
+    def refuse(*_: object) -> None:
+        raise source.error("XML with a DOCTYPE is not read", parser.CurrentLineNumber)
+
+    data, parser = source.path.read_bytes().lstrip(b" \t\r\n"), expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = refuse
+    try:
+        parser.Parse(data, True)
+    except expat.ExpatError as error:
+        cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
+        raise source.error(cause, error.lineno) from None
+    return BytesIO(data)
+
+
+def time_ns(time: Any) -> int | None:
+    """An ObsPy time; the far dates that stand for "no end" become None."""
+    return None if time is None or not 1700 < time.year < 2200 else int(time.ns)
+
+
+def number(value: Any, scale: float = 1.0) -> float | None:
+    return None if value is None or value != value else float(value) * scale

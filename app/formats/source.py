@@ -1,0 +1,127 @@
+"""A file being read: its text, decoded in this one place, and what went wrong in it."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ..core.errors import RiftscopeError
+from .options import ReadSettings
+
+LARGEST_TEXT_BYTES = 2 * 1024**3
+_HEAD_BYTES = 65536
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What word processors and old editors put in place of plain characters.
+_PLAIN = str.maketrans({
+    "\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "-",
+    "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\u200b": "", "\x1a": "",
+})  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something to tell the user about a file. If `lost`, data in it did not come in."""
+
+    path: Path
+    text: str
+    line: int | None = None
+    lost: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.path}{f', line {self.line}' if self.line else ''}: {self.text}"
+
+
+class FormatError(RiftscopeError):
+    """A file cannot be read at all."""
+
+    def __init__(self, path: Path, cause: str, line: int | None = None) -> None:
+        self.remark = Remark(path, cause, line, lost=True)
+        super().__init__(str(self.remark))
+
+
+class UnknownFormatError(FormatError):
+    """The file is none of the kinds that can be read. In a folder, that is no fault."""
+
+
+class Source:
+    def __init__(self, path: Path, settings: ReadSettings | None = None) -> None:
+        self.path, self.settings = path, settings or ReadSettings()
+        self.remarks: list[Remark] = []
+        with path.open("rb") as file:
+            self.head = file.read(_HEAD_BYTES)
+
+    @cached_property
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.head.startswith(mark):
+                return encoding
+        for encoding, high_bytes in (("utf-16-le", self.head[1::2]), ("utf-16-be", self.head[::2])):
+            if high_bytes.count(0) > 0.9 * len(high_bytes) >= 0.8 * self.head.count(0):
+                return encoding
+        return None
+
+    @cached_property
+    def first_lines(self) -> list[str]:
+        """The opening lines, for recognising the format; none if the file is not text."""
+        encoding = self._marked_encoding or self.settings.encoding or "utf-8"
+        text = self.head.decode(encoding, errors="replace")
+        if "\0" in text:
+            return []
+        lines = _split(text)
+        return lines[:-1] if len(self.head) == _HEAD_BYTES and len(lines) > 1 else lines
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """All lines. The last is empty if the file ends with a line break."""
+        if self.path.stat().st_size > LARGEST_TEXT_BYTES:
+            raise self.error("text files over 2 GB cannot be read; split it")
+        data = self.path.read_bytes()
+        declared = self._marked_encoding or self.settings.encoding
+        try:
+            return _split(data.decode(declared or "utf-8"))
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            if declared:
+                raise self.error(f"this is not {declared} text", line) from None
+        self.note("not UTF-8, so read as Windows-1252; if names look wrong, use --encoding", line)
+        return _split(data.decode("cp1252", errors="replace"))
+
+    def error(self, cause: str, line: int | None = None) -> FormatError:
+        return FormatError(self.path, cause, line)
+
+    def note(self, text: str, line: int | None = None) -> None:
+        self.remarks.append(Remark(self.path, text, line))
+
+    def lose(self, cause: str, line: int | None = None) -> None:
+        self.remarks.append(Remark(self.path, cause, line, lost=True))
+
+    @contextmanager
+    def skipping_bad(self, line: int) -> Iterator[None]:
+        """A ValueError within costs only this line, and is reported."""
+        try:
+            yield
+        except ValueError as error:
+            self.lose(str(error), line)
+
+    @contextmanager
+    def refusing_bad(self, line: int | None = None) -> Iterator[None]:
+        """An error within refuses the file: a model with a row left out would mislead."""
+        try:
+            yield
+        except FormatError:
+            raise
+        except (ValueError, RiftscopeError) as error:
+            raise self.error(str(error), line) from None
+
+
+def _split(text: str) -> list[str]:
+    return re.split(r"\r\n|\r|\n", text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN))

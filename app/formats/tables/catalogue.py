@@ -1,0 +1,188 @@
+"""Tables of stations, events, picks, polarities and mechanisms."""
+
+from dataclasses import replace
+
+from ...core.records import (
+    UNUSED_CLASS,
+    Event,
+    FirstMotion,
+    Mechanism,
+    Origin,
+    Pick,
+    Station,
+    StationDelay,
+    class_uncertainty_s,
+)
+from ...core.stations import split_name
+from ...core.wording import counted
+from ..contents import Contents, EventBundle
+from .table import Row, Table, needed
+
+_POLARITY = {
+    **dict.fromkeys(("1", "+1", "1.0", "+", "u", "c", "up", "positive", "compression"), 1),
+    **dict.fromkeys(("-1", "-1.0", "-", "d", "down", "negative", "dilatation", "dilation"), -1),
+    **dict.fromkeys(("0", "0.0", "x", ".", "undecidable"), 0),
+}
+_ONSET = {"i": "impulsive", "impulsive": "impulsive", "e": "emergent", "emergent": "emergent"}
+_NO_PICK = "-1"
+
+
+def _station_codes(row: Row, *fields: str) -> tuple[str, str]:
+    code, network = needed("station", row.code(*fields)), row.code("network")
+    return (network, code) if network else split_name(code)
+
+
+def read_stations(table: Table) -> Contents:
+    contents = Contents()
+
+    def read(row: Row) -> None:
+        network, code = _station_codes(row, "station", "name")
+        station = Station(
+            network=network,
+            code=code,
+            latitude=row.required("latitude"),
+            longitude=row.required("longitude"),
+            elevation_m=row.number("elevation"),
+            sensor_depth_m=row.number("sensor_depth"),
+            start_ns=row.date("start"),
+            end_ns=row.date("end"),
+        )
+        if station.end_ns is not None and station.end_ns < (station.start_ns or station.end_ns):
+            raise ValueError("the station ends before it starts")
+        p_delay_s, s_delay_s = row.number("p_delay"), row.number("s_delay")
+        contents.stations.append(station)
+        if p_delay_s is not None or s_delay_s is not None:
+            contents.delays.append(
+                StationDelay(network=network, station=code, p_delay_s=p_delay_s, s_delay_s=s_delay_s)
+            )
+
+    table.each(read)
+    return contents
+
+
+def _event(row: Row, table: Table) -> EventBundle:
+    kind = (row.text("type") or "earthquake").lower()
+    scale = next((name for name in ("mw", "ml", "md") if name in table), "magnitude")
+    scale = "magnitude" if "magnitude" in table else scale
+    fixed, time_ns = row.flag("fixed"), row.time()
+    event = Event(
+        name=row.code("event", "name"),
+        time_ns=time_ns,
+        type=kind,
+        fixed=kind == "shot" if fixed is None else fixed,
+        magnitude=row.number(scale),
+        magnitude_type=row.text("magnitude_type") or {"mw": "Mw", "ml": "ML", "md": "Md"}.get(scale),
+        moment_nm=row.number("moment"),
+    )
+    if row.text("latitude") is None and row.text("longitude") is None:
+        needed("time", event.name or time_ns)
+        return EventBundle(event)  # not located yet
+    depth_km = row.number("depth")
+    if "depth" not in table and (elevation_m := row.number("elevation")) is not None:
+        depth_km = -elevation_m / 1000.0
+    origin = Origin(
+        event_id=event.id,
+        time_ns=needed("time", time_ns),
+        latitude=row.required("latitude"),
+        longitude=row.required("longitude"),
+        depth_km=depth_km,
+        rms_s=row.number("rms"),
+        gap_deg=row.number("gap"),
+        erh_km=row.number("erh"),
+        erz_km=row.number("erz"),
+    )
+    return EventBundle(replace(event, preferred_origin_id=origin.id), origins=[origin])
+
+
+def read_events(table: Table) -> Contents:
+    return Contents(events=table.each(lambda row: _event(row, table)))
+
+
+def read_mechanisms(table: Table) -> Contents:
+    def read(row: Row) -> EventBundle:
+        bundle = _event(row, table)
+        if bundle.origins and all(row.text(angle) is None for angle in ("strike", "dip", "rake")):
+            return bundle
+        mechanism = Mechanism(
+            event_id=bundle.event.id,
+            strike_deg=row.required("strike") % 360.0,
+            dip_deg=row.required("dip"),
+            rake_deg=rake if abs(rake := row.required("rake")) <= 180.0 else (rake + 180.0) % 360.0 - 180.0,
+            quality=row.text("quality"),
+        )
+        bundle.mechanisms.append(mechanism)
+        bundle.event = replace(bundle.event, preferred_mechanism_id=mechanism.id)
+        return bundle
+
+    return Contents(events=table.each(read))
+
+
+class _ByName(dict[str, EventBundle]):
+    def __missing__(self, name: str) -> EventBundle:
+        return self.setdefault(name, EventBundle(Event(name=name)))
+
+
+def read_picks(table: Table) -> Contents:
+    bundles, source = _ByName(), table.source
+
+    def read(row: Row) -> bool:
+        if row.code("time") == _NO_PICK:
+            return False
+        bundle = bundles[needed("event", row.code("event")) if "event" in table else source.path.stem]
+        network, station = _station_codes(row, "station")
+        uncertainty_s = row.number("uncertainty")
+        enabled = row.flag("enabled" if "enabled" in table else "used") is not False
+        if (weight_class := row.number("class")) is not None:
+            if weight_class not in range(UNUSED_CLASS + 1):
+                raise ValueError(f"weight class {weight_class:g} is not 0 to 4")
+            base_s = source.settings.class_uncertainty_s
+            uncertainty_s = uncertainty_s or class_uncertainty_s(int(weight_class), base_s)
+            enabled = enabled and weight_class < UNUSED_CLASS
+        phase = needed("phase", row.code("phase"))
+        pick = Pick(
+            event_id=bundle.event.id,
+            network=network,
+            station=station,
+            location=row.code("location"),
+            channel=row.code("channel"),
+            phase=phase.upper() if phase in ("p", "s") else phase,
+            time_ns=needed("time", row.time("second")),
+            uncertainty_s=uncertainty_s or None,
+            polarity=row.choice("polarity", _POLARITY) or None,
+            onset=row.choice("onset", _ONSET),
+            enabled=enabled,
+            automatic=bool(row.flag("automatic")),
+        )
+        bundle.picks.append(pick)
+        return True
+
+    if unpicked := table.each(read).count(False):
+        source.note(f"{counted(unpicked, 'row')} with time -1, taken as no pick")
+    if "event" not in table:
+        picks = bundles[source.path.stem].picks
+        if len({(pick.station, pick.channel, pick.phase) for pick in picks}) < len(picks):
+            raise source.error(
+                "phases repeat at a station, so there are several events; "
+                "name their column with --columns NAME=event"
+            )
+    return Contents(events=[bundle for bundle in bundles.values() if bundle.picks])
+
+
+def read_polarities(table: Table) -> Contents:
+    bundles = _ByName()
+
+    def read(row: Row) -> None:
+        bundle, weight = bundles[needed("event", row.code("event"))], row.number("weight")
+        bundle.motions.append(
+            FirstMotion(
+                event_id=bundle.event.id,
+                station=needed("station", row.code("station")),
+                azimuth_deg=row.required("azimuth") % 360.0,
+                takeoff_deg=row.required("takeoff"),
+                polarity=needed("polarity", row.choice("polarity", _POLARITY) or None),
+                weight=1.0 if weight is None else weight,
+            )
+        )
+
+    table.each(read)
+    return Contents(events=[bundle for bundle in bundles.values() if bundle.motions])

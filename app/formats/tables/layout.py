@@ -1,0 +1,126 @@
+"""Finds a table's separator and header, and cuts its lines into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..options import pairs
+from ..source import Source
+from .headers import Heading, heading, table_kind
+
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_MOST_LINES_ABOVE = 60
+_CLOCK = re.compile(r"\d{1,2}:\d\d.*|[AP]M|UTC", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    first_row: int
+    """Index of the first line after the header."""
+    titles: list[str]
+    headings: list[Heading | None]
+
+    @property
+    def fields(self) -> set[str]:
+        return {each.field for each in self.headings if each}
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = line.replace("\t", " ").strip()
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split(None if separator == " " else separator)
+    return [cell.strip() for cell in cells]
+
+
+def candidate_layouts(source: Source) -> Iterator[Layout]:
+    """Every way to take one of the opening lines as the header."""
+    settings = source.settings
+    chosen = {"tab": "\t", "\\t": "\t", "space": " "}.get(settings.separator or "", settings.separator)
+    separators = (chosen,) if chosen else _SEPARATORS
+    lines = source.first_lines[:_MOST_LINES_ABOVE]
+    if settings.columns and "=" not in settings.columns:
+        yield from _named_in_order(source, lines, separators)
+        return
+    renamed = {
+        old.lower(): _asked(source, new) for old, new in pairs(settings.columns, "--columns").items()
+    }
+    for index, line in enumerate(lines):
+        text = line.lstrip().lstrip("#%").lstrip(" ") if line.lstrip()[:1] in ("#", "%") else line
+        for separator in separators:
+            spaced = separator == " "
+            # Between blanks, "Depth (km)" is still one heading.
+            titles = split(re.sub(r"\s+(?=[(\[])", "", text) if spaced else text, separator)
+            if len(titles) > 1 and not (spaced and re.search(r"[,;|]", text)):
+                headings = [renamed.get(title.lower(), heading(title)) for title in titles]
+                # A column that the user named outranks one that only seems to be the same.
+                headings = [
+                    None if each and title.lower() not in renamed and each.field in
+                    {named.field for named in renamed.values() if named} else each
+                    for title, each in zip(titles, headings, strict=True)
+                ]  # fmt: skip
+                yield Layout(separator, index + 1, titles, headings)
+
+
+def _asked(source: Source, name: str) -> Heading | None:
+    if name not in ("-", "_", "") and heading(name) is None:
+        raise source.error(f"--columns names {name!r}, which is no column that can be read")
+    return heading(name)
+
+
+def _named_in_order(source: Source, lines: list[str], separators: tuple[str, ...]) -> Iterator[Layout]:
+    titles = [name.strip() for name in (source.settings.columns or "").split(",")]
+    headings = [_asked(source, title) for title in titles]
+    for index, line in enumerate(lines):
+        for separator in separators:
+            cells = _cells(line, separator, len(titles))
+            numeric = any(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in cells)
+            if len(cells) == len(titles) and numeric and not line.startswith("#"):
+                # Lines above that hold numbers are rows gone wrong, to be reported as such.
+                first = next(i for i, each in enumerate(lines) if i == index or re.match(r"\s*-?\d", each))
+                yield Layout(separator, first, titles, headings)
+                return
+
+
+def find_layout(source: Source) -> Layout | None:
+    fitting = (
+        each for each in candidate_layouts(source) if table_kind(each.fields, source.settings.table)
+    )
+    return max(fitting, key=lambda each: len(each.fields), default=None)
+
+
+def _cells(line: str, separator: str, width: int) -> list[str]:
+    cells = split(line, separator)
+    if separator == " ":  # a date and its time of day are one cell if the header says so
+        for index in range(len(cells) - 1, 0, -1):
+            if len(cells) > width and _CLOCK.fullmatch(cells[index]):
+                cells[index - 1 : index + 1] = [" ".join(cells[index - 1 : index + 1])]
+    return cells
+
+
+def rows(source: Source, layout: Layout) -> Iterator[tuple[int, list[str]]]:
+    """Line numbers and cells. Blank rows, comments and repeats of the header are passed over."""
+    width, lines = len(layout.titles), source.lines
+    needed = max(index for index, title in enumerate(layout.titles) if title) + 1
+    remaining = enumerate(lines[layout.first_row :], start=layout.first_row + 1)
+    for number, line in remaining:
+        if line.count('"') % 2 and re.search(rf'(^|{re.escape(layout.separator)})"[^"]*$', line):
+            closing = next((i for i, each in enumerate(lines[number : number + 20]) if '"' in each), -1)
+            if closing >= 0 and lines[number + closing].count('"') % 2:  # a cell with line breaks
+                line = " ".join([line, *(next(remaining)[1] for _ in range(closing + 1))])
+        cells = _cells(line, layout.separator, width)
+        if not any(cells) or line.lstrip().startswith("#") or cells == layout.titles:
+            continue
+        # Spreadsheets drop empty cells at the end of a row; so does a file that is cut short.
+        too_few = len(cells) < needed and (layout.separator == " " or number == len(lines))
+        if too_few or any(cells[width:]):
+            source.lose(f"the row has {len(cells)} cells and the table {width} columns", number)
+        else:
+            yield number, cells + [""] * (width - len(cells))

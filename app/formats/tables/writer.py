@@ -1,0 +1,120 @@
+"""Tables to CSV."""
+
+import csv
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TextIO
+
+import numpy as np
+
+from ...core.grid import VelocityGrid
+from ...core.mechanism import DoubleCouple
+from ...core.profile import VelocityProfile
+from ...core.records import Station, StationDelay
+from ...core.times import iso_time
+from ..contents import EventBundle
+
+Rows = Iterator[Iterable[object]]
+"""The header, then each row."""
+
+
+def write_csv(rows: Rows, stream: TextIO, synthetic: bool = False) -> int:
+    """Returns the number of rows. Synthetic data get a column that says so."""
+    writer, count = csv.writer(stream, lineterminator="\n"), 0
+    writer.writerow([*next(rows), *["synthetic"] * synthetic])
+    for row in rows:
+        writer.writerow([*map(_cell, row), *["true"] * synthetic])
+        count += 1
+    return count
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return "" if value != value else f"{value + 0.0:.12g}"
+    return value
+
+
+def _time(time_ns: int | None) -> str | None:
+    return None if time_ns is None else iso_time(time_ns)
+
+
+def _values(record: object, names: str) -> list[object]:
+    return [getattr(record, name, None) for name in names.split()]
+
+
+def station_rows(stations: Iterable[Station], delays: Mapping[int, StationDelay]) -> Rows:
+    """`delays` are by station id."""
+    place, delay = "latitude longitude elevation_m network", "p_delay_s s_delay_s"
+    yield f"station {place} start end {delay} sensor_depth_m".split()
+    for each in stations:
+        dates = _time(each.start_ns), _time(each.end_ns)
+        yield each.code, *_values(each, place), *dates, *_values(delays.get(each.id), delay), each.sensor_depth_m
+
+
+def event_rows(bundles: Iterable[EventBundle]) -> Rows:
+    place, size = "latitude longitude depth_km", "magnitude magnitude_type moment_nm type fixed"
+    quality = "rms_s gap_deg erh_km erz_km nearest_km used_picks depth_fixed model_name"
+    yield f"event time {place} {size} {quality} notes".split()
+    for bundle in bundles:
+        origin = bundle.origin
+        yield (
+            bundle.event.name,
+            _time(bundle.time_ns),
+            *_values(origin, place),
+            *_values(bundle.event, size),
+            *_values(origin, quality),
+            " ".join(origin.notes) if origin else None,
+        )
+
+
+def pick_rows(bundles: Iterable[EventBundle]) -> Rows:
+    reading = "uncertainty_s polarity network location channel onset enabled automatic"
+    ray = "azimuth_deg takeoff_deg distance_km importance"
+    yield f"event station phase time {reading} residual_s used {ray}".split()
+    for bundle in bundles:
+        arrivals = {each.pick_id: each for each in bundle.origin.arrivals} if bundle.origin else {}
+        for pick in bundle.picks:
+            arrival = arrivals.get(pick.id)
+            undecided = pick.enabled and not arrivals
+            used = None if undecided else pick.enabled and arrival is not None and arrival.weight != 0
+            yield (
+                bundle.event.name, pick.station, pick.phase, iso_time(pick.time_ns),
+                *_values(pick, reading), *_values(arrival, "residual_s"), used, *_values(arrival, ray),
+            )  # fmt: skip
+
+
+def mechanism_rows(bundles: Iterable[EventBundle]) -> Rows:
+    """Tensors are in N m where the event has a moment, and of unit moment otherwise."""
+    fit = "polarity_count misfit_count spread_deg method"
+    yield f"event strike dip rake quality mnn mee mdd mne mnd med dc_fits {fit}".split()
+    for bundle in bundles:
+        if mechanism := bundle.mechanism:
+            angles = mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg
+            tensor = DoubleCouple.from_plane(*angles).tensor.round(12) * (bundle.event.moment_nm or 1.0)
+            components = tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]].tolist()
+            yield bundle.event.name, *angles, mechanism.quality, *components, None, *_values(mechanism, fit)
+
+
+def profile_rows(profile: VelocityProfile) -> Rows:
+    columns = {
+        "top_km" if profile.layered else "depth_km": profile.depth_km,
+        "vp_km_s": profile.vp_km_s,
+        "vs_km_s": profile.vs_km_s,
+        "density_g_cm3": profile.density_g_cm3,
+    }
+    given = {name: column for name, column in columns.items() if column}
+    yield given.keys()
+    yield from zip(*given.values(), strict=True)
+
+
+def grid_rows(grid: VelocityGrid) -> Rows:
+    latitude, longitude = grid.node_positions()
+    columns = {"longitude": longitude, "latitude": latitude, "depth_km": grid.depth_km[:, None, None]}
+    columns |= grid.fields
+    columns |= {name: np.array(np.nan) for name in ("dws", "resolution", "spread") if name not in columns}
+    if grid.frame:
+        columns |= {"grid_x_km": grid.x, "grid_y_km": grid.y[:, None]}
+    yield columns.keys()
+    flat = (np.broadcast_to(values, grid.shape).ravel().tolist() for values in columns.values())
+    yield from zip(*flat, strict=True)

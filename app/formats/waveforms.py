@@ -1,0 +1,117 @@
+"""Waveforms in the formats that ObsPy reads."""
+
+import glob
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.records import WaveformSpan
+from ..core.signal import Trace
+from . import sac
+from .contents import Contents
+from .obspy_calls import obspy_reading
+from .source import Source
+
+# Even asking whether a file is one of ObsPy's pickles runs the code in it.
+_NEVER = {"PICKLE"}
+_COMPRESSED = (".gz", ".bz2")
+
+
+def waveform_format(source: Source) -> str | None:
+    """ObsPy's name for the format, if it knows the file."""
+    from obspy.core.util.base import ENTRY_POINTS
+    from obspy.core.util.decorator import uncompress_file
+    from obspy.core.util.misc import buffered_load_entry_point
+
+    def recognise(filename: str) -> list[str]:
+        for name, entry in ENTRY_POINTS["waveform"].items():
+            if name not in _NEVER:
+                group = f"obspy.plugin.waveform.{name}"
+                try:
+                    if buffered_load_entry_point(entry.dist.name, group, "isFormat")(filename):
+                        return [name]
+                except Exception:  # a recogniser that trips has not recognised it
+                    continue
+        return []
+
+    with obspy_reading(Source(source.path), "waveform"):
+        packed = source.path.suffix in _COMPRESSED
+        names: list[str] = (uncompress_file(recognise) if packed else recognise)(str(source.path))
+    if not names and sac.has_header(source):
+        return "SAC"  # cut short, which the reader will say
+    return names[0] if names else None
+
+
+def _read(source: Source, format: str, **options: Any) -> Any:
+    import obspy
+
+    if format in _NEVER:
+        raise source.error(f"{format} files are not read")
+    with obspy_reading(source, format):
+        packed = source.path.suffix in _COMPRESSED
+        name = glob.escape(str(source.path.absolute()))
+        return obspy.read(name, format=format, check_compression=packed, **options)
+
+
+def _codes(stats: Any) -> tuple[str, str, str, str]:
+    # Some converters put the location in the station field, after a blank.
+    station, _, location = stats.station.strip().partition(" ")
+    location = (stats.location or location).strip()
+    return stats.network.strip(), station, "" if location == "--" else location, stats.channel.strip()
+
+
+def index_waveforms(source: Source, format: str) -> Contents:
+    """Which channels and times a file covers, and what its headers say."""
+    contents = Contents(waveform_format=format)
+    for trace in _read(source, format, headonly=True):
+        stats = trace.stats
+        network, station, location, channel = _codes(stats)
+        if not stats.npts or stats.sampling_rate <= 0.0 or channel == "LOG":
+            continue
+        if not station:
+            source.lose("a trace has no station code")
+            continue
+        span = WaveformSpan(
+            file_id=0,
+            network=network,
+            station=station,
+            location=location,
+            channel=channel,
+            start_ns=stats.starttime.ns,
+            end_ns=stats.endtime.ns,
+            sample_rate_hz=float(stats.sampling_rate),
+        )
+        contents.spans.append(span)
+        if "sac" in stats:
+            sac.read_header(source, stats.sac, span, contents)
+    if not contents.spans:
+        raise source.error("it holds no samples")
+    return contents
+
+
+def read_traces(path: Path, format: str, start_ns: int, end_ns: int) -> list[Trace]:
+    from obspy import UTCDateTime
+
+    window = {"starttime": UTCDateTime(ns=start_ns), "endtime": UTCDateTime(ns=end_ns)}
+    traces = []
+    for trace in _read(Source(path), format, **window):
+        if trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0.0:
+            samples = np.ma.filled(trace.data.astype(float), np.nan)
+            start_ns, rate_hz = trace.stats.starttime.ns, float(trace.stats.sampling_rate)
+            traces += Trace(*_codes(trace.stats), start_ns, rate_hz, samples).unbroken_parts()
+    return traces
+
+
+def write_miniseed(traces: Iterable[Trace], path: Path) -> None:
+    """Samples are rounded to whole counts."""
+    import obspy
+
+    names = ("network", "station", "location", "channel")
+    stream = obspy.Stream()
+    for trace in traces:
+        header: dict[str, Any] = dict(zip(names, trace.codes, strict=True))
+        header.update(starttime=obspy.UTCDateTime(ns=trace.start_ns), sampling_rate=trace.sample_rate_hz)
+        stream.append(obspy.Trace(np.rint(trace.samples).astype(np.int32), header))
+    stream.write(str(path), format="MSEED", encoding="STEIM2", reclen=512)

@@ -1,0 +1,58 @@
+"""An edit is one undoable step, described in full before the project commits it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..core.grid import VelocityGrid
+from ..core.records import Record
+
+
+@dataclass
+class Edit:
+    label: str
+    event_id: int | None = None
+    """The one event that it concerns, if so: undoing it returns there."""
+    puts: list[Record] = field(default_factory=list)
+    updates: list[tuple[type[Record], int, dict[str, Any]]] = field(default_factory=list)
+    removals: list[tuple[type[Record], int]] = field(default_factory=list)
+    options: dict[str, Any] = field(default_factory=dict)
+    grids: list[VelocityGrid] = field(default_factory=list)
+
+    def put(self, *records: Record) -> "Edit":
+        """Add records, or replace those with the same id."""
+        self.puts += records
+        return self
+
+    def update(self, kind: type[Record], record_id: int, **values: Any) -> "Edit":
+        """Set some fields only, so that a long job does not undo what changed meanwhile."""
+        self.updates.append((kind, record_id, values))
+        return self
+
+    def remove(self, records: Iterable[Record]) -> "Edit":
+        self.removals += [(type(record), record.id) for record in records]
+        return self
+
+    def __bool__(self) -> bool:
+        return bool(self.puts or self.updates or self.removals or self.options)
+
+
+@dataclass(frozen=True)
+class Step:
+    """An edit in the history."""
+
+    id: int
+    label: str
+    event_id: int | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """What a commit, an undo or another program has touched."""
+
+    kinds: frozenset[type[Record]]
+    event_id: int | None = None
+    """Set if no other event is affected."""
+
+    def touches(self, *kinds: type[Record]) -> bool:
+        return not self.kinds.isdisjoint(kinds)

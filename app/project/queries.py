@@ -1,0 +1,96 @@
+"""Questions about the whole catalogue, answered without loading every record."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..core.records import Covariance, Event, FirstMotion, Mechanism, Origin, Pick
+from ..formats.contents import EventBundle
+from .rows import loaded_value
+from .store import Project
+
+
+class EventSummary(NamedTuple):
+    """An event with the headline values of its preferred origin."""
+
+    id: int
+    name: str
+    type: str
+    time_ns: int | None
+    magnitude: float | None
+    latitude: float | None
+    longitude: float | None
+    depth_km: float | None
+    rms_s: float | None
+    gap_deg: float | None
+    erh_km: float | None
+    erz_km: float | None
+    pick_count: int
+    has_mechanism: bool
+    stored_covariance: str | None
+
+    @property
+    def covariance(self) -> Covariance | None:
+        covariance: Covariance | None = loaded_value("covariance", self.stored_covariance)
+        return covariance
+
+
+_SUMMARY = """
+    SELECT e.id, e.name, e.type,
+        coalesce(o.time_ns, (SELECT min(time_ns) FROM picks WHERE event_id = e.id), e.time_ns) AS t,
+        e.magnitude, o.latitude, o.longitude, o.depth_km, o.rms_s, o.gap_deg, o.erh_km, o.erz_km,
+        (SELECT count(*) FROM picks WHERE event_id = e.id), e.preferred_mechanism_id IS NOT NULL,
+        o.covariance
+    FROM events e LEFT JOIN origins o ON o.id = e.preferred_origin_id
+"""
+
+
+def event_summaries(project: Project) -> list[EventSummary]:
+    """In order of time; events without one come last."""
+    return list(map(EventSummary._make, project._query(f"{_SUMMARY} ORDER BY t IS NULL, t, e.id")))
+
+
+def event_summary(project: Project, event_id: int) -> EventSummary | None:
+    rows = project._query(f"{_SUMMARY} WHERE e.id = ?", event_id)
+    return EventSummary._make(rows[0]) if rows else None
+
+
+def event_bundle(project: Project, event: Event, every_result: bool = False) -> EventBundle:
+    """The event with its picks, and its preferred results or else all of them."""
+    if every_result:
+        origins = project.records(Origin, event_id=event.id)
+        mechanisms = project.records(Mechanism, event_id=event.id)
+    else:
+        origins = list(filter(None, [project.get(Origin, event.preferred_origin_id)]))
+        mechanisms = list(filter(None, [project.get(Mechanism, event.preferred_mechanism_id)]))
+    picks = project.records(Pick, event_id=event.id)
+    return EventBundle(event, origins, picks, project.records(FirstMotion, event_id=event.id), mechanisms)
+
+
+def event_bundles(project: Project) -> Iterator[EventBundle]:
+    """Every event in order of time, loaded one by one."""
+    for summary in event_summaries(project):
+        if event := project.get(Event, summary.id):
+            yield event_bundle(project, event)
+
+
+class NameInUse(NamedTuple):
+    """A station name, with how often and over what time it occurs."""
+
+    network: str
+    code: str
+    uses: int
+    first_ns: int
+    last_ns: int
+
+
+def names_in_picks(project: Project) -> list[NameInUse]:
+    query = "SELECT network, station, count(*), min(time_ns), max(time_ns) FROM picks GROUP BY 1, 2"
+    return list(map(NameInUse._make, project._query(query)))
+
+
+def names_in_waveforms(project: Project) -> list[NameInUse]:
+    query = """
+        SELECT network, station, count(*), min(end_ns), max(start_ns) FROM waveform_spans
+        GROUP BY 1, 2
+    """
+    return list(map(NameInUse._make, project._query(query)))

@@ -1,0 +1,99 @@
+-- Format 1. Columns are the fields of the records in core/records.py; JSON columns hold their
+-- nested values. Foreign keys are checked at commit, and nothing cascades, so that the history
+-- sees every row that an edit touches.
+
+CREATE TABLE stations (
+    id INTEGER PRIMARY KEY, start_ns INTEGER, end_ns INTEGER, code TEXT NOT NULL,
+    latitude REAL NOT NULL, longitude REAL NOT NULL, network TEXT NOT NULL, elevation_m REAL,
+    sensor_depth_m REAL, source TEXT NOT NULL
+);
+CREATE TABLE channels (
+    id INTEGER PRIMARY KEY, start_ns INTEGER, end_ns INTEGER, network TEXT NOT NULL,
+    station TEXT NOT NULL, location TEXT NOT NULL, code TEXT NOT NULL, azimuth_deg REAL,
+    dip_deg REAL, source TEXT NOT NULL
+);
+CREATE TABLE station_aliases (id INTEGER PRIMARY KEY, name TEXT NOT NULL, target TEXT NOT NULL);
+
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, time_ns INTEGER, type TEXT NOT NULL,
+    fixed BOOLEAN NOT NULL, fixed_depth_km REAL, magnitude REAL, magnitude_type TEXT,
+    moment_nm REAL,
+    preferred_origin_id INTEGER REFERENCES origins DEFERRABLE INITIALLY DEFERRED,
+    preferred_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED,
+    draft_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED
+);
+CREATE INDEX events_by_origin ON events (preferred_origin_id);
+CREATE INDEX events_by_mechanism ON events (preferred_mechanism_id);
+CREATE INDEX events_by_draft ON events (draft_mechanism_id);
+
+CREATE TABLE picks (
+    id INTEGER PRIMARY KEY,
+    event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
+    station TEXT NOT NULL, phase TEXT NOT NULL, time_ns INTEGER NOT NULL, network TEXT NOT NULL,
+    location TEXT NOT NULL, channel TEXT NOT NULL, uncertainty_s REAL, polarity INTEGER,
+    onset TEXT, enabled BOOLEAN NOT NULL, automatic BOOLEAN NOT NULL
+);
+CREATE INDEX picks_by_event ON picks (event_id);
+
+CREATE TABLE origins (
+    id INTEGER PRIMARY KEY,
+    event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
+    method TEXT NOT NULL, settings JSON TEXT, inputs_digest TEXT, version TEXT,
+    time_ns INTEGER NOT NULL, latitude REAL NOT NULL, longitude REAL NOT NULL, depth_km REAL,
+    depth_fixed BOOLEAN NOT NULL, rejected BOOLEAN NOT NULL, rms_s REAL, gap_deg REAL,
+    nearest_km REAL, used_picks INTEGER, erh_km REAL, erz_km REAL, time_error_s REAL,
+    covariance JSON TEXT, model_name TEXT, notes JSON TEXT, arrivals JSON TEXT
+);
+CREATE INDEX origins_by_event ON origins (event_id);
+
+CREATE TABLE first_motions (
+    id INTEGER PRIMARY KEY,
+    event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
+    station TEXT NOT NULL, azimuth_deg REAL NOT NULL, takeoff_deg REAL NOT NULL,
+    polarity INTEGER NOT NULL, weight REAL NOT NULL
+);
+CREATE INDEX first_motions_by_event ON first_motions (event_id);
+
+CREATE TABLE mechanisms (
+    id INTEGER PRIMARY KEY,
+    event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
+    method TEXT NOT NULL, settings JSON TEXT, inputs_digest TEXT, version TEXT,
+    strike_deg REAL NOT NULL, dip_deg REAL NOT NULL, rake_deg REAL NOT NULL, quality TEXT,
+    polarity_count INTEGER, misfit_count INTEGER, spread_deg REAL
+);
+CREATE INDEX mechanisms_by_event ON mechanisms (event_id);
+
+CREATE TABLE models (id INTEGER PRIMARY KEY, name TEXT NOT NULL, profile JSON TEXT, grid_digest TEXT);
+CREATE TABLE station_delays (
+    id INTEGER PRIMARY KEY, station TEXT NOT NULL, network TEXT NOT NULL,
+    model_id INTEGER REFERENCES models DEFERRABLE INITIALLY DEFERRED,
+    p_delay_s REAL, s_delay_s REAL
+);
+
+CREATE TABLE waveform_files (
+    id INTEGER PRIMARY KEY, path TEXT NOT NULL, absolute_path TEXT NOT NULL, format TEXT NOT NULL,
+    size_bytes INTEGER NOT NULL
+);
+CREATE TABLE waveform_spans (
+    id INTEGER PRIMARY KEY,
+    file_id INTEGER NOT NULL REFERENCES waveform_files DEFERRABLE INITIALLY DEFERRED,
+    network TEXT NOT NULL, station TEXT NOT NULL, location TEXT NOT NULL, channel TEXT NOT NULL,
+    start_ns INTEGER NOT NULL, end_ns INTEGER NOT NULL, sample_rate_hz REAL NOT NULL
+);
+CREATE INDEX spans_by_file ON waveform_spans (file_id);
+CREATE INDEX spans_by_start ON waveform_spans (start_ns);
+CREATE INDEX spans_by_length ON waveform_spans (end_ns - start_ns);
+
+CREATE TABLE options (id INTEGER PRIMARY KEY, key TEXT NOT NULL, value JSON TEXT);
+
+-- `other_rows` holds the touched rows as they are on the other side of the step: before it while
+-- it is done, after it while it is undone. Undo and redo both swap them with the tables.
+CREATE TABLE history (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, label TEXT NOT NULL, time_ns INTEGER NOT NULL,
+    event_id INTEGER, undone BOOLEAN NOT NULL, other_rows BLOB NOT NULL
+);
+CREATE INDEX history_by_state ON history (undone, id);
+
+-- Outside the history: the revision counter, the project's title, and where the views were left.
+CREATE TABLE state (key TEXT PRIMARY KEY, value JSON TEXT NOT NULL);
+INSERT INTO state VALUES ('revision', '0');

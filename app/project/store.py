@@ -1,0 +1,206 @@
+"""A project folder: its records, its history and its volumes."""
+
+import json
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from ..core.grid import VelocityGrid
+from ..core.records import Channel, Model, Option, Record, Station, StationAlias
+from ..core.stations import StationIndex
+from . import history
+from .database import Database, ProjectError
+from .edit import Change, Edit, Step
+from .rows import TABLES, Kind
+
+DATABASE_NAME = "riftscope.sqlite"
+Value = TypeVar("Value")
+
+
+class Project:
+    """An open project. There is no Save: `commit` stores an edit for good, and `undo` takes it back.
+
+    Any thread may use it, and other programs may have it open at the same time.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str], create: bool = False) -> None:
+        self.folder = Path(folder).resolve()
+        if self.folder.name == DATABASE_NAME:
+            self.folder = self.folder.parent
+        if not self.exists(self.folder):
+            if not create:
+                raise ProjectError(f"{folder}: there is no project here. Importing files makes one.")
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                cause = "a file has this name" if self.folder.is_file() else error.strerror
+                raise ProjectError(f"{folder}: a project folder cannot be made: {cause}.") from None
+        self._database = Database(self.folder / DATABASE_NAME, create)
+        self._listeners: list[Callable[[Change], None]] = []
+        self._derived: dict[Any, tuple[frozenset[type[Record]], Any]] = {}
+        self._revision: int = self.state("revision")
+
+    @staticmethod
+    def exists(path: Path) -> bool:
+        return (path if path.name == DATABASE_NAME else path / DATABASE_NAME).is_file()
+
+    def close(self) -> None:
+        self._listeners.clear()
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def title(self) -> str:
+        return str(self.state("title") or self.folder.name)
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the records were made up, as in some examples."""
+        return bool(self.state("synthetic"))
+
+    def records(self, kind: type[Kind], **equal: Any) -> list[Kind]:
+        """All records of a kind whose fields have the given values, oldest first."""
+        if unknown := equal.keys() - set(TABLES[kind].columns):
+            raise TypeError(f"{kind.__name__} has no field {unknown.pop()!r}")
+        condition = " AND ".join(f"{column} IS ?" for column in equal) or "1"
+        return self._select(kind, f"{condition} ORDER BY id", *equal.values())
+
+    def get(self, kind: type[Kind], record_id: int | None) -> Kind | None:
+        found = [] if record_id is None else self._select(kind, "id = ?", record_id)
+        return found[0] if found else None
+
+    def _select(self, kind: type[Kind], condition: str, *values: Any) -> list[Kind]:
+        table = TABLES[kind]
+        return list(map(table.record, self._query(f"{table.select} WHERE {condition}", *values)))
+
+    def _query(self, sql: str, *values: Any) -> list[Any]:
+        return self._database.query(sql, values)
+
+    def option(self, key: str) -> Any:
+        found = self.records(Option, key=key)
+        return found[0].value if found else None
+
+    def derived(self, key: Any, kinds: Iterable[type[Record]], build: Callable[[], Value]) -> Value:
+        """What `build` returns, kept until records of these kinds change."""
+        if (entry := self._derived.get(key)) is None:
+            revision = self._revision
+            entry = frozenset(kinds), build()
+            if revision == self._revision:
+                self._derived[key] = entry
+        value: Value = entry[1]
+        return value
+
+    @property
+    def stations(self) -> StationIndex:
+        def build() -> StationIndex:
+            return StationIndex(*map(self.records, kinds))  # type: ignore[arg-type]
+
+        kinds = Station, StationAlias, Channel
+        return self.derived(StationIndex, kinds, build)
+
+    def grid(self, model: Model) -> VelocityGrid:
+        from ..formats.netcdf import read_grid
+        from ..formats.source import Source
+
+        if model.grid_digest is None:
+            raise ProjectError(f"{model.name} is not a 3-D model.")
+        path = self._grid_path(model.grid_digest)
+        if not path.is_file():
+            raise ProjectError(f"{path}: the volume of {model.name} is missing. Import it again.")
+        return read_grid(Source(path))
+
+    def _grid_path(self, digest: str) -> Path:
+        return self.folder / "volumes" / f"{digest}.nc"
+
+    def _store_grid(self, grid: VelocityGrid) -> None:
+        """Named by content and never changed, so that undo needs only the database."""
+        from ..formats.netcdf import write_grid
+
+        path = self._grid_path(grid.digest())
+        partial = path.with_suffix(f".{os.getpid()}.partial")
+        try:
+            path.parent.mkdir(exist_ok=True)
+            write_grid(grid, partial)
+            with partial.open("r+b") as file:
+                os.fsync(file.fileno())
+            partial.replace(path)
+        except OSError as error:
+            partial.unlink(missing_ok=True)
+            raise ProjectError(f"{path}: the volume cannot be stored ({error}).") from None
+
+    def state(self, key: str) -> Any:
+        """A value outside the history, such as where a view was left."""
+        found = self._query("SELECT value FROM state WHERE key = ?", key)
+        return json.loads(found[0][0]) if found else None
+
+    def set_state(self, **values: Any) -> None:
+        with self._database.transaction() as db:
+            rows = [(key, json.dumps(value)) for key, value in values.items()]
+            db.executemany("INSERT OR REPLACE INTO state VALUES (?, ?)", rows)
+
+    def commit(self, edit: Edit, join: Step | None = None) -> Step | None:
+        """Store an edit as one step, or as part of `join` if nothing has followed that."""
+        for grid in edit.grids:
+            self._store_grid(grid)
+        return self._write(lambda db: history.apply(db, edit, join)) if edit else None
+
+    def undo(self) -> Step | None:
+        return self._swap(undone=False)
+
+    def redo(self) -> Step | None:
+        return self._swap(undone=True)
+
+    def next_undo(self) -> Step | None:
+        with self._database.transaction(write=False) as db:
+            return history.next_step(db, undone=False)
+
+    def next_redo(self) -> Step | None:
+        with self._database.transaction(write=False) as db:
+            return history.next_step(db, undone=True)
+
+    def forget_history(self) -> None:
+        """Make the present state the one that undo cannot go behind."""
+        with self._database.transaction() as db:
+            db.execute("DELETE FROM history")
+
+    def _swap(self, undone: bool) -> Step | None:
+        def swap(db: Any) -> tuple[Step, Change] | None:
+            step = history.next_step(db, undone)
+            return (step, history.swap(db, step)) if step else None
+
+        return self._write(swap)
+
+    def _write(self, work: Callable[[Any], tuple[Step, Change] | None]) -> Step | None:
+        with self._database.transaction() as db:
+            if (outcome := work(db)) is None:
+                return None
+            revision = self.state("revision") + 1
+            db.execute("UPDATE state SET value = ? WHERE key = 'revision'", (str(revision),))
+        step, change = outcome
+        self._announce(change if revision == self._revision + 1 else _EVERYTHING, revision)
+        return step
+
+    def subscribe(self, listener: Callable[[Change], None]) -> None:
+        """Call `listener` after every change, on the thread that made or noticed it."""
+        self._listeners.append(listener)
+
+    def refresh(self) -> None:
+        """Notice what other programs have committed."""
+        if (revision := self.state("revision")) != self._revision:
+            self._announce(_EVERYTHING, revision)
+
+    def _announce(self, change: Change, revision: int) -> None:
+        self._revision = revision
+        kept = self._derived.copy().items()
+        self._derived = {key: entry for key, entry in kept if not change.touches(*entry[0])}
+        for listener in self._listeners:
+            listener(change)
+
+
+_EVERYTHING = Change(frozenset(TABLES))

@@ -1,0 +1,54 @@
+"""Building the example projects."""
+
+import os
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+from ..core.errors import RiftscopeError
+from ..core.progress import Progress, no_progress
+from ..core.records import Pick
+from ..demo import EXAMPLES
+from ..project import Project
+from ..project.queries import event_summaries
+from .folders import user_folder
+from .locating import locate_events
+from .models import use_for_location
+
+
+def build_example(
+    name: str = "krafla", folder: str | os.PathLike[str] | None = None, progress: Progress = no_progress
+) -> Path:
+    """The folder of an example project, built and located unless it is there already."""
+    if name not in EXAMPLES:
+        raise RiftscopeError(f"There is no example {name!r}. Choose from {', '.join(EXAMPLES)}.")
+    target = Path(folder).absolute() if folder else user_folder() / "examples" / name
+    if Project.exists(target):
+        with Project(target) as project:
+            if project.state("example") == name:
+                return target
+    if target.exists() and (target.is_file() or any(target.iterdir())):
+        raise RiftscopeError(f"{target}: the example needs a new or empty folder.")
+    # Built aside, so that a cancelled or failed build leaves nothing half made.
+    aside = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        with Project(aside, create=True) as project:
+            _fill(project, name, progress)
+        target.mkdir(exist_ok=True)
+        for part in sorted(aside.iterdir(), key=lambda path: path.suffix == ".sqlite"):
+            part.rename(target / part.name)
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+    return target
+
+
+def _fill(project: Project, name: str, progress: Progress) -> None:
+    edit, model = import_module(f"..demo.{name}", __package__).build(project, progress)
+    project.commit(use_for_location(project, model, edit))
+    if any(isinstance(record, Pick) for record in edit.puts):
+        project.commit(locate_events(project, progress=progress)[0])
+    project.forget_history()
+    earthquakes = [each for each in event_summaries(project) if each.type == "earthquake"]
+    first = max(earthquakes, key=lambda each: each.pick_count)
+    example = EXAMPLES[name]
+    project.set_state(example=name, title=example.title, synthetic=example.synthetic, event=first.id)

@@ -1,0 +1,73 @@
+"""Writing a project's tables to files."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..core.errors import RiftscopeError
+from ..core.records import Station
+from ..formats.tables import writer
+from ..project import Project
+from ..project.queries import event_bundles
+from .models import find_model, location_model, station_delays
+
+TABLES = ("stations", "events", "picks", "mechanisms", "model")
+_EVENT_ROWS: dict[str, Callable[..., writer.Rows]] = {
+    "events": writer.event_rows,
+    "picks": writer.pick_rows,
+    "mechanisms": writer.mechanism_rows,
+}
+_QUAKEML = (".xml", ".qml", ".quakeml")
+
+
+def export_table(project: Project, table: str, file: str | os.PathLike[str], model: str | None = None) -> int:
+    """Write one of TABLES, as CSV or QuakeML by the file's extension; "-" is CSV on stdout.
+
+    Returns the number of rows or events. `model` names the model, or whose delays stations get.
+    """
+    if table not in TABLES:
+        raise RiftscopeError(f"There is no table {table!r}. Choose from {', '.join(TABLES)}.")
+    path = Path(file)
+    if str(file) == "-":
+        return writer.write_csv(_rows(project, table, model), sys.stdout, project.synthetic)
+    if path.suffix.lower() == ".csv":
+        rows = _rows(project, table, model)
+        with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+            return writer.write_csv(rows, stream, project.synthetic)
+    if path.suffix.lower() in _QUAKEML and table in _EVENT_ROWS:
+        from ..formats.quakeml_writer import write_quakeml
+
+        bundles = list(event_bundles(project))
+        with replacing(path) as partial:
+            write_quakeml(bundles, partial, "Synthetic data" if project.synthetic else None)
+        return len(bundles)
+    formats = ".csv or .xml (QuakeML)" if table in _EVENT_ROWS else ".csv"
+    raise RiftscopeError(f"{path}: the {table} table can be written as {formats}.")
+
+
+def _rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
+    if table == "stations":
+        owner = find_model(project, model_name) if model_name else location_model(project)
+        stations = sorted(project.records(Station), key=lambda s: (s.code, s.network, s.start_ns or 0))
+        return writer.station_rows(stations, station_delays(project, owner))
+    if table == "model":
+        model = find_model(project, model_name)
+        return writer.profile_rows(model.profile) if model.profile else writer.grid_rows(project.grid(model))
+    return _EVENT_ROWS[table](event_bundles(project))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write that takes the place of `path` only once it is whole."""
+    partial = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        partial.touch()
+        yield partial
+        partial.replace(path)
+    except OSError as error:
+        raise RiftscopeError(f"{path}: it cannot be written: {error.strerror}.") from None
+    finally:
+        if partial.exists():
+            partial.unlink()

@@ -1,0 +1,121 @@
+"""Joins stations and channels to the project's, so that the order of files does not matter."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from ...core.geodesy import distance_azimuth
+from ...core.records import Channel, Dated, Station
+from ...core.stations import SOURCE_RANK, networks_agree, same_site
+from ...formats.contents import Contents
+from ...formats.source import Remark
+from ...project import Edit, Project
+from .report import ImportReport
+
+Entry = TypeVar("Entry", Station, Channel)
+_NEVER = 2**63
+
+
+def _overlap(first: Dated, second: Dated) -> bool:
+    starts = (-_NEVER if each.start_ns is None else each.start_ns for each in (first, second))
+    ends = (_NEVER if each.end_ns is None else each.end_ns for each in (first, second))
+    return max(starts) < min(ends)
+
+
+def _dates(entry: Dated) -> tuple[int | None, int | None]:
+    return entry.start_ns, entry.end_ns
+
+
+def _header_epochs(entries: list[tuple[Entry, Path]], alike: Callable[[Entry, Entry], bool]) -> list[tuple[Entry, Path]]:
+    """Waveform headers each hold for one trace. Make them hold until a header says otherwise."""
+    epochs: list[tuple[Entry, Path]] = []
+    for entry, path in sorted(entries, key=lambda each: each[0].start_ns or 0):
+        if not epochs:
+            epochs.append((replace(entry, start_ns=None, end_ns=None), path))
+        elif not alike(epochs[-1][0], entry) and entry.start_ns != epochs[-1][0].start_ns:
+            epochs[-1] = replace(epochs[-1][0], end_ns=(entry.start_ns or 0) - 1), epochs[-1][1]
+            epochs.append((replace(entry, end_ns=None), path))
+    return epochs
+
+
+def merge_stations(project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport) -> None:
+    incoming: list[tuple[Station, Path]] = []
+    headers = defaultdict(list)
+    for path, contents in read.items():
+        for station in contents.stations:
+            (headers[station.name] if station.source == "header" else incoming).append((station, path))
+    stored = project.records(Station)
+    by_code = defaultdict(list)
+    for station in stored:
+        by_code[station.code].append(station)
+    for entries in headers.values():
+        known = [each for each in by_code[entries[0][0].code] if each.source == "header"]
+        elsewhere = known and not all(any(same_site(e, k) for k in known) for e, _ in entries)
+        # A header that moves a station known from earlier headers holds for its own trace only.
+        incoming += entries if elsewhere else _header_epochs(entries, same_site)
+
+    for station, path in sorted(incoming, key=lambda each: SOURCE_RANK[each[0].source]):
+        _admit(station, path, by_code[station.code], report)
+    kept = {station.id: station for group in by_code.values() for station in group}
+    edit.remove(station for station in stored if station.id not in kept)
+    edit.put(*(kept[key] for key in sorted(kept.keys() - {station.id for station in stored})))
+    before = {station.code for station in stored}
+    for code in {station.code for station, _ in incoming}:
+        report.tally("station", code not in before)
+
+
+def _admit(station: Station, path: Path, same_code: list[Station], report: ImportReport) -> None:
+    """Add a station to those with its code, unless one of them says it as well or better."""
+    rank = SOURCE_RANK[station.source]
+    for rival in list(same_code):
+        close, rival_rank = same_site(station, rival), SOURCE_RANK[rival.source]
+        if not (networks_agree(station.network, rival.network) and _overlap(station, rival)):
+            continue
+        if rank == rival_rank and _dates(station) != _dates(rival):
+            if close and _dates(station) == (None, None):
+                return
+            continue  # separate epochs, of which a dated one wins while it lasts
+        if replace(station, id=rival.id, network=station.network or rival.network) == rival:
+            return
+        wins = rank < rival_rank or rank == rival_rank == 0
+        winner, loser = (station, rival) if wins else (rival, station)
+        apart_m = 1000.0 * distance_azimuth(winner.latitude, winner.longitude, loser.latitude, loser.longitude)[0]
+        higher_m = 1000.0 * abs(winner.depth_km - loser.depth_km) if loser.elevation_m is not None else 0.0
+        if loser.source != "listing" and max(apart_m, higher_m) > 50.0:
+            text = (
+                f"{station.code} lies {apart_m:.0f} m across and {higher_m:.0f} m in height from its "
+                f"other entry; {'this' if wins else 'the other'} one is used"
+            )
+            report.remarks.append(Remark(path, text))
+        if not wins:
+            return
+        same_code.remove(rival)
+        if station.elevation_m is None:
+            station = replace(station, elevation_m=rival.elevation_m)
+    same_code.append(station)
+
+
+def _same_direction(first: Channel, second: Channel) -> bool:
+    return (first.azimuth_deg, first.dip_deg) == (second.azimuth_deg, second.dip_deg)
+
+
+def merge_channels(project: Project, read: dict[Path, Contents], edit: Edit) -> None:
+    def key(channel: Channel) -> tuple[str, ...]:
+        return channel.network, channel.station, channel.location, channel.code, channel.source
+
+    incoming, stored = defaultdict(list), defaultdict(list)
+    for path, contents in read.items():
+        for channel in contents.channels:
+            incoming[key(channel)].append((channel, path))
+    for channel in project.records(Channel):
+        stored[key(channel)].append(channel)
+    for codes, entries in incoming.items():
+        known = stored[codes]
+        if codes[-1] == "header" and not known:
+            entries = _header_epochs(entries, _same_direction)
+        for channel, _ in entries:
+            if not any(_same_direction(channel, k) and k.covers(channel.start_ns) and k.covers(channel.end_ns) for k in known):
+                edit.remove(each for each in known if _dates(each) == _dates(channel)).put(channel)
+                known.append(channel)

@@ -1,0 +1,179 @@
+"""One event as an analyst sees it: picks, origin, rays and first motions, in agreement."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.geodesy import distance_azimuth
+from ..core.location import NotLocatableError
+from ..core.location.locator import require_enough
+from ..core.mechanism import DoubleCouple, MechanismSettings, PolarityFit, TooFewPolaritiesError
+from ..core.mechanism import best_double_couple as search
+from ..core.records import Arrival, FirstMotion, Mechanism, Origin, Pick, Station, digest_of
+from ..core.times import seconds_between, to_ns
+from ..core.traveltime import FirstArrivals
+from ..formats.contents import EventBundle
+from ..project import Project
+from .locating import Locator, project_locator
+from .options import project_settings
+
+_EMERGENT_WEIGHT = 0.5
+
+
+class StationPath(NamedTuple):
+    """From the origin to one station. The times are None without a model or a depth."""
+
+    distance_km: float
+    azimuth_deg: float
+    predicted_ns: dict[str, int]
+    takeoff_deg: dict[str, float]
+
+
+class Reading(NamedTuple):
+    """A pick with what the origin makes of it."""
+
+    pick: Pick
+    site: str
+    """The station's name, or the pick's bare code if it matches no station."""
+    arrival: Arrival | None
+    uncertainty_s: float
+
+    @property
+    def is_rejected(self) -> bool:
+        return self.pick.enabled and self.arrival is not None and self.arrival.weight == 0.0
+
+
+def site_name(station: Station | None, code: str) -> str:
+    return station.name if station else code
+
+
+@dataclass(frozen=True)
+class EventReview:
+    bundle: EventBundle
+    locator: Locator
+    mechanism_settings: MechanismSettings
+    draft: Mechanism | None = None
+    trace_rays: bool = True
+    """False while the kernels are still being compiled: stored rays then stand in."""
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.bundle.origin
+
+    @cached_property
+    def out_of_date(self) -> bool:
+        return self.locator.is_out_of_date(self.bundle)
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why the picks cannot be located, if so."""
+        try:
+            task = self.locator.task(self.bundle)
+            if not (self.bundle.event.fixed and self.origin):
+                require_enough(task.observations, self.bundle.event.fixed_depth_km is not None)
+        except NotLocatableError as error:
+            return str(error)
+        return None
+
+    @cached_property
+    def stations(self) -> dict[str, Station]:
+        """Those running at the time, by name."""
+        return self.locator.stations.running(self.bundle.time_ns)
+
+    @cached_property
+    def paths(self) -> dict[str, StationPath]:
+        origin, stations, model = self.origin, list(self.stations.values()), self.locator.model
+        if origin is None or not stations:
+            return {}
+        latitude, longitude, depth_km = np.transpose([(s.latitude, s.longitude, s.depth_km) for s in stations])
+        distance_km, azimuth_deg = distance_azimuth(origin.latitude, origin.longitude, latitude, longitude)
+        paths = [StationPath(x, a, {}, {}) for x, a in zip(distance_km.tolist(), azimuth_deg.tolist(), strict=True)]
+        if self.trace_rays and model and model.profile and origin.depth_km is not None:
+            arrivals = FirstArrivals(model.profile, self.locator.settings.vp_vs)
+            for wave in "PS":
+                rays = arrivals.rays(wave, distance_km, origin.depth_km, depth_km)
+                columns = stations, paths, rays.time_s.tolist(), rays.takeoff_deg.tolist()
+                for station, path, time_s, takeoff_deg in zip(*columns, strict=True):
+                    delayed_s = time_s + self.locator.delay_s(station, wave)
+                    path.predicted_ns[wave] = origin.time_ns + to_ns(delayed_s)
+                    path.takeoff_deg[wave] = takeoff_deg
+        return dict(zip(self.stations, paths, strict=True))
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """Residuals and rays are from the present model, so that they match what is drawn."""
+        stored = {each.pick_id: each for each in self.origin.arrivals} if self.origin else {}
+        readings = []
+        for pick in self.bundle.picks:
+            station = self.locator.stations.find(pick.network, pick.station, pick.time_ns)
+            site, arrival = site_name(station, pick.station), stored.get(pick.id)
+            path = self.paths.get(site) if station else None
+            if path and pick.wave in path.predicted_ns:
+                arrival = Arrival(
+                    pick.id,
+                    seconds_between(path.predicted_ns[pick.wave], pick.time_ns),
+                    arrival.weight if arrival else None,
+                    arrival.importance if arrival else None,
+                    path.distance_km,
+                    path.azimuth_deg,
+                    path.takeoff_deg[pick.wave],
+                )
+            readings.append(Reading(pick, site, arrival, self.locator.settings.uncertainty_s(pick)))
+        return readings
+
+    @cached_property
+    def motions(self) -> list[FirstMotion]:
+        """Those of the picks, each with its pick's id, and those imported with their angles."""
+        picked = [
+            FirstMotion(
+                id=pick.id,
+                event_id=pick.event_id,
+                station=site,
+                azimuth_deg=arrival.azimuth_deg,
+                takeoff_deg=arrival.takeoff_deg,
+                polarity=pick.polarity,
+                weight=_EMERGENT_WEIGHT if pick.onset == "emergent" else 1.0,
+            )
+            for pick, site, arrival, _ in self.readings
+            if pick.wave == "P" and pick.polarity and arrival
+            if arrival.azimuth_deg is not None and arrival.takeoff_deg is not None
+        ]
+        codes = {motion.station.rpartition(".")[2] for motion in picked}
+        return picked + [each for each in self.bundle.motions if each.station not in codes]
+
+    @cached_property
+    def motions_digest(self) -> str:
+        return digest_of(
+            sorted((round(m.azimuth_deg, 1), round(m.takeoff_deg, 1), m.polarity, m.weight) for m in self.motions)
+        )
+
+    @cached_property
+    def fit(self) -> PolarityFit | str:
+        """The best double couple, or the reason that there is none."""
+        if not self.motions and self.origin is None and any(p.polarity for p in self.bundle.picks):
+            return "The event has no location, so its rays have no direction."
+        try:
+            return search(self.motions, self.mechanism_settings)
+        except TooFewPolaritiesError as error:
+            return str(error)
+
+    @property
+    def held_mechanism(self) -> Mechanism | None:
+        """The draft, or else a preferred mechanism that is more than the search's own answer."""
+        preferred = self.bundle.mechanism
+        return self.draft or (preferred if preferred and preferred.method != "search" else None)
+
+    @property
+    def double_couple(self) -> DoubleCouple | None:
+        """The one to show: the held mechanism, or else the best fit."""
+        if held := self.held_mechanism:
+            return DoubleCouple.from_plane(held.strike_deg, held.dip_deg, held.rake_deg)
+        return None if isinstance(self.fit, str) else self.fit.double_couple
+
+
+def review_event(project: Project, bundle: EventBundle, trace_rays: bool = True) -> EventReview:
+    settings = project_settings(project, MechanismSettings)
+    draft = project.get(Mechanism, bundle.event.draft_mechanism_id)
+    return EventReview(bundle, project_locator(project), settings, draft, trace_rays)

@@ -1,0 +1,59 @@
+"""Station names that match nothing, and mapping them to stations that exist."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from ..core.errors import RiftscopeError
+from ..core.records import StationAlias, station_name
+from ..core.stations import split_name
+from ..core.wording import counted
+from ..project import Edit, Project
+from ..project.queries import names_in_picks, names_in_waveforms
+
+
+@dataclass
+class UnmatchedName:
+    name: str
+    reason: str
+    likely: str | None
+    """A station with a similar code."""
+    picks: int = 0
+    waveforms: int = 0
+
+    @property
+    def uses(self) -> str:
+        counts = ((self.picks, "pick"), (self.waveforms, "trace"))
+        return " and ".join(counted(count, noun) for count, noun in counts if count)
+
+
+def unmatched_names(project: Project) -> list[UnmatchedName]:
+    index, found = project.stations, dict[str, UnmatchedName]()
+    by_code = {station.code: station.name for station in index.sites()}
+    in_use = {"picks": names_in_picks(project), "waveforms": names_in_waveforms(project)}
+    active = by_code.keys() & {each.code for names in in_use.values() for each in names}
+    for field, names in in_use.items():
+        for network, code, uses, *times_ns in names:
+            lost_ns = next((t for t in times_ns if index.find(network, code, t) is None), None)
+            if lost_ns is None:
+                continue
+            # A code that no station has is one problem, whichever networks it comes with.
+            name = station_name(network, code) if code in by_code else code
+            if name not in found:
+                pools = (codes - {name} for codes in (active, by_code.keys()))
+                similar = [each for pool in pools for each in get_close_matches(code.upper(), pool, 1, 0.7)]
+                reason = index.why_unmatched(network, code, lost_ns)
+                found[name] = UnmatchedName(name, reason, by_code[similar[0]] if similar else None)
+            setattr(found[name], field, getattr(found[name], field) + uses)
+    return sorted(found.values(), key=lambda each: each.name)
+
+
+def map_station(project: Project, name: str, target: str | None, edit: Edit | None = None) -> Edit:
+    """Let `name` mean the station `target` in picks, delays and waveforms; None unmaps it."""
+    if edit is None:
+        edit = Edit(f"Map {name} to {target}" if target else f"Unmap {name}")
+        if target and not project.stations.every_epoch(*split_name(target)):
+            raise RiftscopeError(f"{name} cannot be mapped to {target}: there is no such station.")
+    known = project.records(StationAlias, name=name)
+    if [alias.target for alias in known] != [target]:
+        edit.remove(known).put(*([StationAlias(name=name, target=target)] if target else []))
+    return edit
