@@ -32,7 +32,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-COMMANDS = ("demo", "import", "export", "figure", "locate", "mechanisms", "models", "relink", "undo", "redo")
+COMMANDS = (
+    "demo",
+    "import",
+    "export",
+    "figure",
+    "locate",
+    "mechanisms",
+    "models",
+    "relink",
+    "undo",
+    "redo",
+)
 
 
 def _opens_window(words: list[str]) -> bool:
@@ -40,6 +51,8 @@ def _opens_window(words: list[str]) -> bool:
     if not words:
         return True
     first = words[0]
-    return first not in COMMANDS and not first.startswith("-") and (
-        Path(first).exists() or os.sep in first or "." in first
+    return (
+        first not in COMMANDS
+        and not first.startswith("-")
+        and (Path(first).exists() or os.sep in first or "." in first)
     )

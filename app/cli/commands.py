@@ -25,8 +25,12 @@ from .window import open_workstation
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project folder.")]
-EventsOption = Annotated[list[str] | None, typer.Option("--event", help="Only this event; may be repeated.")]
-ModelOption = Annotated[str | None, typer.Option("--model", help="A model other than the location model.")]
+EventsOption = Annotated[
+    list[str] | None, typer.Option("--event", help="Only this event; may be repeated.")
+]
+ModelOption = Annotated[
+    str | None, typer.Option("--model", help="A model other than the location model.")
+]
 ExampleName = StrEnum("ExampleName", {name: name for name in EXAMPLES})  # type: ignore[misc]
 TableName = StrEnum("TableName", {name: name for name in exporting.TABLES})  # type: ignore[misc]
 ViewName = StrEnum("ViewName", {name: name for name in VIEWS})  # type: ignore[misc]
@@ -44,16 +48,25 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def riftscope(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
 ) -> None:
-    """A workstation for earthquake seismology. With a project, files or nothing in place of a command, it opens the window."""
+    """A workstation for earthquake seismology.
+
+    With a project, files or nothing in place of a command, it opens the window.
+    """
 
 
 @app.command()
 def demo(
     name: Annotated[ExampleName, typer.Argument()] = ExampleName("krafla"),  # noqa: B008
-    to: Annotated[Path | None, typer.Option(metavar="PROJECT", help="Build it in this folder.")] = None,
-    no_window: Annotated[bool, typer.Option("--no-window", help="Only build and locate it.")] = False,
+    to: Annotated[
+        Path | None, typer.Option(metavar="PROJECT", help="Build it in this folder.")
+    ] = None,
+    no_window: Annotated[
+        bool, typer.Option("--no-window", help="Only build and locate it.")
+    ] = False,
 ) -> None:
     """Build an example project and open it. With no display, draw the window to a file."""
     with progress_bar() as progress:
@@ -70,7 +83,9 @@ def demo(
 @with_flags(ImportSettings)
 def import_(
     folder: ProjectArgument,
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="PATH...", help="Files or folders.")] = None,
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="PATH...", help="Files or folders.")
+    ] = None,
     *,
     flags: dict[str, Any],
 ) -> None:
@@ -90,7 +105,9 @@ def import_(
 def export(
     folder: ProjectArgument,
     table: TableName,
-    file: Annotated[str, typer.Argument(help="NAME.csv, NAME.xml for QuakeML, or - for CSV on stdout.")],
+    file: Annotated[
+        str, typer.Argument(help="NAME.csv, NAME.xml for QuakeML, or - for CSV on stdout.")
+    ],
     model: ModelOption = None,
 ) -> None:
     """Write a table, with each event's preferred origin and mechanism."""
@@ -105,9 +122,14 @@ def figure(
     folder: ProjectArgument,
     view: ViewName,
     file: Annotated[Path, typer.Argument(help="NAME.png")],
-    event: Annotated[str | None, typer.Option(help="The event to show, if not the last one seen.")] = None,
+    event: Annotated[
+        str | None, typer.Option(help="The event to show, if not the last one seen.")
+    ] = None,
     model: Annotated[str | None, typer.Option(help="The model to show.")] = None,
-    size: Annotated[tuple[int, int], typer.Option(min=200, max=8000, metavar="WIDTH HEIGHT")] = (1440, 900),
+    size: Annotated[tuple[int, int], typer.Option(min=200, max=8000, metavar="WIDTH HEIGHT")] = (
+        1440,
+        900,
+    ),
     dark: Annotated[bool, typer.Option("--dark", help="Use the dark theme.")] = False,
 ) -> None:
     """Draw a view to a picture. It needs no display."""
@@ -123,7 +145,11 @@ def figure(
 @app.command()
 @with_flags(LocationSettings)
 def locate(
-    folder: ProjectArgument, event: EventsOption = None, model: ModelOption = None, *, flags: dict[str, Any]
+    folder: ProjectArgument,
+    event: EventsOption = None,
+    model: ModelOption = None,
+    *,
+    flags: dict[str, Any],
 ) -> None:
     """Locate the events that have picks. Settings given here become the project's."""
     with Project(folder) as project:
@@ -141,7 +167,9 @@ def locate(
 def fit_mechanisms(
     folder: ProjectArgument,
     event: EventsOption = None,
-    source: Annotated[SourceKind, typer.Option(help="The kind of source: a double couple.")] = SourceKind.dc,
+    source: Annotated[
+        SourceKind, typer.Option(help="The kind of source: a double couple.")
+    ] = SourceKind.dc,
     *,
     flags: dict[str, Any],
 ) -> None:
@@ -159,7 +187,9 @@ def fit_mechanisms(
 @app.command("models")
 def list_models(
     folder: ProjectArgument,
-    use: Annotated[str | None, typer.Option(metavar="NAME", help="Make this the location model.")] = None,
+    use: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Make this the location model.")
+    ] = None,
 ) -> None:
     """List the velocity models, or choose the location model."""
     with Project(folder) as project:

@@ -53,4 +53,6 @@ def _option(parameter: Parameter) -> inspect.Parameter:
         rich_help_panel="Settings",
     )
     annotation = Annotated[Optional[parameter.kind], option]  # type: ignore[name-defined]  # noqa: UP045
-    return inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+    return inspect.Parameter(
+        parameter.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )

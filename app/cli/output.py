@@ -29,13 +29,18 @@ def progress_bar() -> Iterator[Progress]:
 
     with Bar(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=None)
-        yield lambda done, total, text: bar.update(task, completed=done, total=total or None, description=text)
+        yield lambda done, total, text: bar.update(
+            task, completed=done, total=total or None, description=text
+        )
 
 
 def print_report(project: Project, report: ImportReport) -> None:
     print("\n".join(report.summary()))
     for heading, lines in report.details().items():
         warn(f"{heading}:\n" + "\n".join(f"  {line}" for line in lines))
+    if report.model_choices:
+        names = ", ".join(report.model_choices)
+        warn(f"Several models came together. Choose one with --location-model: {names}.")
     if unmatched := unmatched_names(project):
         if not project.stations.sites():
             return warn("The project has no station positions yet.")
@@ -53,7 +58,13 @@ def _shown(value: float | None, decimals: int) -> str:
 def _origin_cells(origin: Origin) -> list[str]:
     place = _shown(origin.latitude, 5), _shown(origin.longitude, 5), _shown(origin.depth_km, 3)
     errors = (_shown(value, 3) for value in (origin.rms_s, origin.erh_km, origin.erz_km))
-    return [format_time(origin.time_ns), *place, *errors, _shown(origin.gap_deg, 0), str(origin.used_picks)]
+    return [
+        format_time(origin.time_ns),
+        *place,
+        *errors,
+        _shown(origin.gap_deg, 0),
+        str(origin.used_picks),
+    ]
 
 
 def _mechanism_cells(mechanism: Mechanism) -> list[str]:
@@ -73,7 +84,9 @@ def print_origins(project: Project, outcomes: Sequence[Outcome[Origin]]) -> None
 
 def print_mechanisms(project: Project, outcomes: Sequence[Outcome[Mechanism]]) -> None:
     header = "event strike dip rake spread_deg misfits method"
-    _print_table(header, [[o.event.name, *_mechanism_cells(o.result)] for o in outcomes if o.result])
+    _print_table(
+        header, [[o.event.name, *_mechanism_cells(o.result)] for o in outcomes if o.result]
+    )
     _print_tally(project, "Fitted", outcomes)
 
 

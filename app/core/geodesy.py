@@ -43,7 +43,7 @@ def centre_of(latitudes: ArrayLike, longitudes: ArrayLike) -> tuple[float, float
 
 @dataclass(frozen=True)
 class LocalFrame:
-    """North and east in km, azimuthal equidistant: distance and azimuth from the origin are true."""
+    """North and east in km, with true distance and azimuth from the origin."""
 
     latitude: float
     longitude: float
@@ -126,3 +126,29 @@ class SectionLine:
         frame = GridFrame(*self.start, self.azimuth_deg)
         across_km, along_km = frame.to_grid(latitude, longitude)
         return along_km, across_km
+
+
+def bulk_range(values: Floats) -> tuple[float, float]:
+    """The least and greatest value, but for the few that lie far from all the rest."""
+    low, high = np.percentile(values, [3.0, 97.0])
+    near = values[(values >= 2.0 * low - high) & (values <= 2.0 * high - low)]
+    return float(near.min()), float(near.max())
+
+
+def section_through(latitudes: Floats, longitudes: Floats) -> SectionLine:
+    """A section along the long axis of some points, wide enough to take in their bulk."""
+    centre = centre_of(latitudes, longitudes)
+    points = np.array(LocalFrame(*centre).to_local(latitudes, longitudes))
+    points = points[:, np.hypot(*points) <= bulk_range(np.hypot(*points))[1]]
+    north, east = np.linalg.eigh(points @ points.T)[1][:, 1]
+    frame = GridFrame(*centre, float(np.degrees(np.arctan2(east, north)) % 180.0))
+    (left, right), (first, last) = map(bulk_range, frame.to_grid(latitudes, longitudes))
+    margin_km = max(0.08 * (last - first), 1.0)
+    ends = np.transpose(
+        frame.to_geographic((left + right) / 2.0, [first - margin_km, last + margin_km])
+    )
+    return SectionLine(
+        (ends[0, 0].item(), ends[0, 1].item()),
+        (ends[1, 0].item(), ends[1, 1].item()),
+        right - left + margin_km,
+    )

@@ -76,6 +76,23 @@ class VelocityGrid:
         """Rows x, y, depth of (low, high), without the far nodes that pad a tomographic grid."""
         return np.array([_unpadded(nodes) for nodes in (self.x, self.y, self.depth_km)])
 
+    def _inner_masks(self) -> list[np.ndarray]:
+        axes = zip((self.x, self.y, self.depth_km), self.inner_bounds(), strict=True)
+        return [(nodes >= low) & (nodes <= high) for nodes, (low, high) in axes][::-1]
+
+    def inner_values(self, field: str) -> Floats:
+        """A field at the nodes within `inner_bounds`."""
+        return np.asarray(self.fields[field][np.ix_(*self._inner_masks())])
+
+    def layer_means(self, field: str) -> Floats:
+        """The mean of the inner nodes at each depth, by area on a geographic grid."""
+        _, in_y, in_x = self._inner_masks()
+        values = self.fields[field][:, in_y][:, :, in_x]
+        area = np.ones(in_y.sum()) if self.frame else np.cos(np.radians(self.y[in_y]))
+        weights = np.isfinite(values) * area[:, None]
+        with np.errstate(invalid="ignore"):
+            return np.asarray(np.nansum(values * weights, axis=(1, 2)) / weights.sum(axis=(1, 2)))
+
     def sample(self, field: str, x: ArrayLike, y: ArrayLike, depth_km: ArrayLike) -> Floats:
         """A field at positions that broadcast together; NaN outside the nodes."""
         values = self.fields[field]

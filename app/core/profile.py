@@ -35,7 +35,9 @@ class VelocityProfile:
             raise RiftscopeError("A model needs at least one row.")
         for above, below in pairwise(self.depth_km):
             if below < above or (self.layered and below == above):
-                raise RiftscopeError(f"Depths must increase, but {below:g} km follows {above:g} km.")
+                raise RiftscopeError(
+                    f"Depths must increase, but {below:g} km follows {above:g} km."
+                )
         for row, (depth, vp) in enumerate(zip(self.depth_km, self.vp_km_s, strict=True)):
             if not 0.0 < vp < FASTEST_KM_S:
                 raise RiftscopeError(f"Vp of {vp:g} km/s at {depth:g} km is not a P velocity.")

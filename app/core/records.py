@@ -129,14 +129,17 @@ class Pick(Record):
 
     @property
     def wave(self) -> str | None:
-        """"P" or "S" if the phase is a first arrival of that wave."""
+        """ "P" or "S" if the phase is a first arrival of that wave."""
         return _FIRST_ARRIVALS.get(self.phase)
 
 
 _FIRST_ARRIVALS = {
     name: wave
     for wave in "PS"
-    for name in (wave.lower(), *(wave + branch for branch in ("", "g", "b", "n", "1", "*", "G", "N")))
+    for name in (
+        wave.lower(),
+        *(wave + branch for branch in ("", "g", "b", "n", "1", "*", "G", "N")),
+    )
 }
 
 UNUSED_CLASS = 4

@@ -81,14 +81,19 @@ class StationIndex:
     def running(self, time_ns: int | None) -> dict[str, Station]:
         """By name, every station that `find` can give at this time."""
         entries = (entry for group in self._by_code.values() for entry in group)
-        found = (self._find(each.network, each.code, time_ns) for each in entries if each.covers(time_ns))
+        found = (
+            self._find(each.network, each.code, time_ns) for each in entries if each.covers(time_ns)
+        )
         return {station.name: station for station in found if station}
 
     def every_epoch(self, network: str, code: str) -> list[Station]:
         """Every station that a name can mean at some time."""
         entries = self._by_code.get(self._unaliased(network, code)[1], ())
         ends = (time_ns for entry in entries for time_ns in (entry.start_ns, entry.end_ns))
-        times = {None, *(time_ns + step for time_ns in ends if time_ns is not None for step in (-1, 0, 1))}
+        times = {
+            None,
+            *(time_ns + step for time_ns in ends if time_ns is not None for step in (-1, 0, 1)),
+        }
         return list(filter(None, {self.find(network, code, time_ns) for time_ns in times}))
 
     def why_unmatched(self, network: str, code: str, time_ns: int | None = None) -> str:

@@ -30,7 +30,7 @@ _FAR_OUTSIDE = ("NBI", "Oxarfjordur")
 _NETWORK, _CHANNELS = "XX", ("EHZ", "EHN", "EHE")
 _BEFORE_S, _LENGTH_S = 2, 12
 _UNPICKED_EVERY, _CRACK_EVERY = 12, 23
-_SMALLEST_MAGNITUDE, _LARGEST_MAGNITUDE, _B_VALUE = -0.7, 2.1, 0.77
+_SMALLEST_MAGNITUDE, _LARGEST_MAGNITUDE, _B_VALUE = -0.3, 2.1, 0.77
 _RIFT_STRIKE_DEG = 12.0
 _TRUTH_COLUMNS = "event time latitude longitude depth_km source mnn mee mdd mne mnd med"
 
@@ -61,7 +61,9 @@ def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
         start_ns = (origin.time_ns // NS_PER_S - _BEFORE_S) * NS_PER_S
         time_s = np.arange(_LENGTH_S * RATE_HZ) / RATE_HZ + (start_ns - origin.time_ns) / NS_PER_S
         counts, clarity = synthesiser.records(tensor, event.magnitude or 0.0, paths, time_s)
-        edit.put(*_stored_records(project, folder / f"{event.name}.mseed", stations, start_ns, counts))
+        edit.put(
+            *_stored_records(project, folder / f"{event.name}.mseed", stations, start_ns, counts)
+        )
         if event.fixed:
             edit.put(replace(event, preferred_origin_id=origin.id), origin)
         else:
@@ -102,7 +104,11 @@ def _source(index: int, rng: np.random.Generator) -> tuple[str, Floats]:
     strike_deg = _RIFT_STRIKE_DEG + rng.normal(0.0, 20.0) + 180.0 * rng.integers(2)
     if index % _CRACK_EVERY == 3:
         tensor = crack_tensor(ray_directions(strike_deg + 90.0, rng.normal(90.0, 12.0))) / 2.5
-        return ("closing crack", -tensor) if index % (4 * _CRACK_EVERY) == 3 else ("opening crack", tensor)
+        return (
+            ("closing crack", -tensor)
+            if index % (4 * _CRACK_EVERY) == 3
+            else ("opening crack", tensor)
+        )
     if rng.random() < 0.65:
         plane = strike_deg, rng.uniform(40.0, 75.0), rng.normal(-90.0, 25.0)
     else:
@@ -111,8 +117,12 @@ def _source(index: int, rng: np.random.Generator) -> tuple[str, Floats]:
 
 
 def _paths(origin: Origin, stations: list[Station]) -> Paths:
-    latitude, longitude, depth_km = np.transpose([(s.latitude, s.longitude, s.depth_km) for s in stations])
-    distance_km, azimuth_deg = distance_azimuth(origin.latitude, origin.longitude, latitude, longitude)
+    latitude, longitude, depth_km = np.transpose(
+        [(s.latitude, s.longitude, s.depth_km) for s in stations]
+    )
+    distance_km, azimuth_deg = distance_azimuth(
+        origin.latitude, origin.longitude, latitude, longitude
+    )
     source_km = origin.depth_km or 0.0
     p, s = (FirstArrivals(PROFILE).rays(wave, distance_km, source_km, depth_km) for wave in "PS")
     length_km = np.maximum(np.hypot(distance_km, source_km - depth_km), 0.5)
@@ -143,7 +153,11 @@ def _stored_records(
 
 
 def _picks(
-    origin: Origin, stations: list[Station], paths: Paths, clarity: dict[str, Floats], rng: np.random.Generator
+    origin: Origin,
+    stations: list[Station],
+    paths: Paths,
+    clarity: dict[str, Floats],
+    rng: np.random.Generator,
 ) -> Iterator[Pick]:
     """Where an onset stands out, with an error drawn from its stated uncertainty."""
     for wave, rays, channel, best_s in (("P", paths.p, "EHZ", 0.005), ("S", paths.s, "EHN", 0.015)):

@@ -21,10 +21,16 @@ _BODY_RADII_KM = (1.5, 1.5, 0.8)
 
 
 def synthetic_grid() -> VelocityGrid:
-    x, y, depth = np.arange(-1.0, 14.1, 0.5), np.arange(-2.0, 19.1, 0.5), np.arange(-0.75, 5.1, 0.25)
+    x, y, depth = (
+        np.arange(-1.0, 14.1, 0.5),
+        np.arange(-2.0, 19.1, 0.5),
+        np.arange(-0.75, 5.1, 0.25),
+    )
     nodes = x, y[:, None], depth[:, None, None]
     vp = np.interp(nodes[2], _DEPTH_KM, _VP_KM_S) + np.zeros((len(y), len(x)))
     for centre, departure in BODIES:
         terms = zip(nodes, centre, _BODY_RADII_KM, strict=True)
-        vp += departure * np.exp(-sum(((at - middle) / radius) ** 2 for at, middle, radius in terms))
+        vp += departure * np.exp(
+            -sum(((at - middle) / radius) ** 2 for at, middle, radius in terms)
+        )
     return VelocityGrid(x, y, depth, {"vp_km_s": vp}, FRAME)

@@ -10,8 +10,8 @@ from ..core.traveltime import Rays
 
 RATE_HZ = 200.0
 _NOISE_COUNTS = 12.0
-_COUNTS_AT_MAGNITUDE_0_AND_1_KM = 16000.0
-_S_GAIN = 3.2  # S would be (Vp/Vs)³ stronger, less its greater attenuation
+_COUNTS_AT_MAGNITUDE_0_AND_1_KM = 5200.0
+_S_GAIN = 2.2  # S would be (Vp/Vs)³ stronger, less its greater attenuation
 _POOL_SAMPLES = 2**17
 
 
@@ -38,7 +38,7 @@ class Synthesiser:
         gain = 1.0 / np.sqrt((1.0 + (low_hz / frequency) ** 6) * (1.0 + (frequency / high_hz) ** 8))
         phases = np.exp(2j * np.pi * self._rng.random(len(gain)))
         noise = np.fft.irfft(np.concatenate([[0.0], gain * phases]))
-        return noise / noise.std()
+        return noise / float(noise.std())
 
     def _draw(self, pool: Floats, stations: int, samples: int) -> Floats:
         starts = self._rng.integers(0, len(pool) - samples, (stations, 3))
@@ -56,24 +56,34 @@ class Synthesiser:
         counts = _NOISE_COUNTS * self._draw(self._hiss, stations, samples)
         envelope, clarity = np.zeros((stations, samples)), {}
         for wave, rays, motion, peak_hz, coda, decay_s in (
-            ("P", paths.p, _p_motion(tensor, paths), 17.0, 0.16, 0.9),
-            ("S", paths.s, _S_GAIN * _s_motion(tensor, paths), 10.0, 0.5, 1.1),
+            ("P", paths.p, _p_motion(tensor, paths), 17.0, 0.075, 0.8),
+            ("S", paths.s, _S_GAIN * _s_motion(tensor, paths), 10.0, 0.26, 1.0),
         ):
             lag_s = np.maximum(time_s - rays.time_s[:, None], 0.0)
-            cycles = lag_s * (peak_hz * 10.0 ** (-0.1 * magnitude) / (1.0 + 0.08 * rays.time_s))[:, None]
-            pulse = np.sin(2.0 * np.pi * cycles) * (1.0 - np.exp(-9.0 * cycles)) * np.exp(-1.25 * cycles)
+            cycles = (
+                lag_s * (peak_hz * 10.0 ** (-0.1 * magnitude) / (1.0 + 0.08 * rays.time_s))[:, None]
+            )
+            pulse = (
+                np.sin(2.0 * np.pi * cycles)
+                * (1.0 - np.exp(-9.0 * cycles))
+                * np.exp(-1.25 * cycles)
+            )
             counts += (size[:, None] * motion)[:, :, None] * pulse[:, None, :]
             # Scattering forgets the radiation pattern, and sets in only after the first swing.
             rise = np.clip(0.6 * (cycles - 0.6), 0.0, 1.0)
             envelope += coda * size[:, None] * rise * np.exp(-lag_s / decay_s)
             seen = motion[:, 0] if wave == "P" else np.hypot(motion[:, 1], motion[:, 2])
-            masking = 0.0 if wave == "P" else 0.16 * size * np.exp((paths.p.time_s - rays.time_s) / 0.9)
+            masking = (
+                0.0 if wave == "P" else 0.075 * size * np.exp((paths.p.time_s - rays.time_s) / 0.8)
+            )
             clarity[wave] = 0.65 * size * seen / (_NOISE_COUNTS + masking)
         counts += envelope[:, None, :] * self._draw(self._scatter, stations, samples)
         return counts, clarity
 
 
-def _at_station(azimuth_deg: Floats, up: Floats, radial: Floats, transverse: Floats | float) -> Floats:
+def _at_station(
+    azimuth_deg: Floats, up: Floats, radial: Floats, transverse: Floats | float
+) -> Floats:
     cos, sin = np.cos(np.radians(azimuth_deg)), np.sin(np.radians(azimuth_deg))
     return np.column_stack([up, radial * cos - transverse * sin, radial * sin + transverse * cos])
 
@@ -81,7 +91,9 @@ def _at_station(azimuth_deg: Floats, up: Floats, radial: Floats, transverse: Flo
 def _p_motion(tensor: Floats, paths: Paths) -> Floats:
     amplitude = p_radiation(tensor, ray_directions(paths.azimuth_deg, paths.p.takeoff_deg))
     incidence = np.arcsin(np.minimum(paths.p.horizontal_s_km * paths.surface_vp_km_s, 0.9))
-    return _at_station(paths.azimuth_deg, amplitude * np.cos(incidence), amplitude * np.sin(incidence), 0.0)
+    return _at_station(
+        paths.azimuth_deg, amplitude * np.cos(incidence), amplitude * np.sin(incidence), 0.0
+    )
 
 
 def _s_motion(tensor: Floats, paths: Paths) -> Floats:

@@ -18,7 +18,10 @@ from ..formats.source import Source
 from ..project import Edit, Project
 from ..project.waveform_index import file_record
 
-_RECORDS, _SOLUTION = "signal/tests/data/BW.UH*.D.2010.147.cut.slist.gz", "io/nlloc/tests/data/nlloc_custom.hyp"
+_RECORDS, _SOLUTION = (
+    "signal/tests/data/BW.UH*.D.2010.147.cut.slist.gz",
+    "io/nlloc/tests/data/nlloc_custom.hyp",
+)
 _CHANNEL_COUNT = 6
 # Minute and second just ahead of each earthquake that the records hold.
 _EVENT_TIMES = ((24, 31), (27, 0), (27, 29))
@@ -69,7 +72,9 @@ def _read_solution(path: Path) -> tuple[float, dict[tuple[str, str], list[float]
     }
 
 
-def _stations(phases: dict[tuple[str, str], list[float]], model: Model) -> list[Station | StationDelay]:
+def _stations(
+    phases: dict[tuple[str, str], list[float]], model: Model
+) -> list[Station | StationDelay]:
     from pyproj import Transformer
 
     to_wgs84 = Transformer.from_crs("EPSG:31468", "EPSG:4326", always_xy=True)
@@ -79,18 +84,29 @@ def _stations(phases: dict[tuple[str, str], list[float]], model: Model) -> list[
         longitude, latitude = to_wgs84.transform(east_km * 1000.0, north_km * 1000.0)
         p_s, s_s = (phases[code, wave][-1] for wave in "PS")
         records += [
-            Station(network="BW", code=code, latitude=latitude, longitude=longitude, elevation_m=-1000.0 * down_km),
-            StationDelay(network="BW", station=code, model_id=model.id, p_delay_s=p_s, s_delay_s=s_s),
+            Station(
+                network="BW",
+                code=code,
+                latitude=latitude,
+                longitude=longitude,
+                elevation_m=-1000.0 * down_km,
+            ),
+            StationDelay(
+                network="BW", station=code, model_id=model.id, p_delay_s=p_s, s_delay_s=s_s
+            ),
         ]
     return records
 
 
-def _fitted_profile(source_km: float, phases: dict[tuple[str, str], list[float]]) -> VelocityProfile:
+def _fitted_profile(
+    source_km: float, phases: dict[tuple[str, str], list[float]]
+) -> VelocityProfile:
     """The linear gradient and single Vp/Vs that best give the eight travel times."""
     from scipy.optimize import least_squares
 
-    waves, (time_s, *_, receiver_km, distance_km) = [wave for _, wave in phases], np.transpose(
-        [values[:7] for values in phases.values()]
+    waves, (time_s, *_, receiver_km, distance_km) = (
+        [wave for _, wave in phases],
+        np.transpose([values[:7] for values in phases.values()]),
     )
 
     def profile(top_vp: float, bottom_vp: float, vp_vs: float) -> VelocityProfile:

@@ -48,7 +48,9 @@ def full_year(two_digits: int) -> int:
 def card_minute_ns(text: str) -> int:
     """YYMMDDhhmm, with blanks for leading zeros. Minute 60 and hour 24 carry over."""
     try:
-        year, month, day, hour, minute = (int(text[i : i + 2].strip() or 0) for i in range(0, 10, 2))
+        year, month, day, hour, minute = (
+            int(text[i : i + 2].strip() or 0) for i in range(0, 10, 2)
+        )
         if hour > 24 or minute > 60:
             raise ValueError
         return calendar_ns(full_year(year), month, day, second=3600 * hour + 60 * minute)

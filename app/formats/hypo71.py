@@ -14,8 +14,8 @@ _POLARITY = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
 _ONSET = {"I": "impulsive", "E": "emergent"}
 _RELATIVE_CLASS = 9
 _LISTED_STATION = re.compile(
-    r"\s*\d+\s+\*?\s*(\w{1,4})\s+([\d ]\d)([\d ]\d\.\d\d)([NS])\s*(\d+)([\d ]\d\.\d\d)([EW])\s*(-?\d+)"
-    r"\s+(-?\d+\.\d+)"
+    r"\s*\d+\s+\*?\s*(\w{1,4})\s+([\d ]\d)([\d ]\d\.\d\d)([NS])\s*(\d+)([\d ]\d\.\d\d)([EW])"
+    r"\s*(-?\d+)\s+(-?\d+\.\d+)"
 )
 
 
@@ -29,7 +29,9 @@ def read_phase_file(source: Source) -> Contents:
     for number, line in enumerate(source.lines, start=1):
         if line[:4].strip():
             with source.skipping_bad(number):
-                bundles[-1].picks += _card_picks(source, line.ljust(80), number, bundles[-1].event.id)
+                bundles[-1].picks += _card_picks(
+                    source, line.ljust(80), number, bundles[-1].event.id
+                )
         elif bundles[-1].picks and (line.strip() or not _blank_lines_are_padding(source)):
             bundles.append(EventBundle(Event(name="")))
     return Contents(events=[bundle for bundle in bundles if bundle.picks])
@@ -60,7 +62,9 @@ def _card_picks(source: Source, card: str, number: int, event_id: int) -> list[P
                 station=card[:4].strip(),
                 phase=phase,
                 time_ns=minute_ns + to_ns(time_s + correction_s),
-                uncertainty_s=class_uncertainty_s(weight_class, source.settings.class_uncertainty_s),
+                uncertainty_s=class_uncertainty_s(
+                    weight_class, source.settings.class_uncertainty_s
+                ),
                 polarity=_POLARITY.get(remark[2].upper()) if phase == "P" else None,
                 onset=_ONSET.get(remark[0].upper()),
                 enabled=weight_class < UNUSED_CLASS and not relative,

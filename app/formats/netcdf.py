@@ -41,7 +41,9 @@ class _Variable(NamedTuple):
         values = np.array(self.data, dtype=float)
         for name in ("_FillValue", "missing_value"):
             if name in self.attributes:
-                values[np.isin(self.data, np.asarray(self.attributes[name], self.data.dtype))] = np.nan
+                values[np.isin(self.data, np.asarray(self.attributes[name], self.data.dtype))] = (
+                    np.nan
+                )
         values[np.abs(values) > 1e30] = np.nan  # netCDF's own fill value
         scale, shift = self.attributes.get("scale_factor", 1), self.attributes.get("add_offset", 0)
         return np.asarray(values * scale + shift, dtype=float)
@@ -90,10 +92,14 @@ def read_grid(source: Source) -> VelocityGrid:
                 continue
             values = variable.values().transpose([variable.dimensions.index(d) for d in dimensions])
             # No rock is as slow as 20 m/s or as fast as 20 km/s, so the size settles the unit.
-            in_metres = field in VELOCITY_FIELDS and np.mean(values > FASTEST_KM_S) > 0.5 * np.mean(values > 0)
+            in_metres = field in VELOCITY_FIELDS and np.mean(values > FASTEST_KM_S) > 0.5 * np.mean(
+                values > 0
+            )
             fields[field] = values[np.ix_(*orders)] / (1000.0 if in_metres else 1.0)
         if not fields.keys() & set(VELOCITY_FIELDS):
-            raise RiftscopeError("no variable holds absolute Vp or Vs; perturbations cannot be read")
+            raise RiftscopeError(
+                "no variable holds absolute Vp or Vs; perturbations cannot be read"
+            )
         depth, y, x = (each[order] for each, order in zip(nodes, orders, strict=True))
         return VelocityGrid(x, y, depth, fields, frame)
 

@@ -39,7 +39,11 @@ class ReadSettings(Settings):
         None, "Encoding", "Of text that is not Unicode, such as cp1251 or mac-roman."
     )
     class_uncertainty_s: float = setting(
-        0.025, "Class 0 uncertainty", "Weight classes 1 to 3 double it in turn.", "s", (0.0001, 10.0)
+        0.025,
+        "Class 0 uncertainty",
+        "Weight classes 1 to 3 double it in turn.",
+        "s",
+        (0.0001, 10.0),
     )
     grid_origin: str | None = setting(
         None, "Grid origin", "LATITUDE,LONGITUDE of a SIMULPS model's origin, east positive."

@@ -36,7 +36,9 @@ def _own(element: Any, name: str) -> str | None:
 
 def _preferred(items: list[Any], wanted: Any) -> Any:
     standing = [item for item in items if item.evaluation_status != "rejected"]
-    return next((item for item in items if item.resource_id == wanted), standing[0] if standing else None)
+    return next(
+        (item for item in items if item.resource_id == wanted), standing[0] if standing else None
+    )
 
 
 def _bundle(source: Source, quake: Any) -> EventBundle:
@@ -89,7 +91,9 @@ def _pick(pick: Any, arrival: Any, event_id: int) -> Pick:
     errors, stream = pick.time_errors, pick.waveform_id
     sides = [side for side in (errors.lower_uncertainty, errors.upper_uncertainty) if side]
     # Weight 0 is an analyst's choice, except where Riftscope's own locator gave it.
-    unweighted = arrival is not None and arrival.time_weight == 0 and not _own(arrival, "importance")
+    unweighted = (
+        arrival is not None and arrival.time_weight == 0 and not _own(arrival, "importance")
+    )
     return Pick(
         event_id=event_id,
         network=stream.network_code or "",

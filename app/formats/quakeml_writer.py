@@ -22,7 +22,9 @@ from .quakeml_reader import SHOT_TYPE
 _NAMESPACE = "urn:riftscope:quakeml:1"
 
 
-def write_quakeml(bundles: Iterable[EventBundle], path: Path, description: str | None = None) -> None:
+def write_quakeml(
+    bundles: Iterable[EventBundle], path: Path, description: str | None = None
+) -> None:
     catalogue = qml.Catalog(
         [_event(bundle) for bundle in bundles],
         resource_id=_identifier("catalogue", 0),

@@ -37,27 +37,29 @@ def has_header(source: Source) -> bool:
     )
 
 
-def read_header(source: Source, header: Mapping[str, Any], span: WaveformSpan, into: Contents) -> None:
+def read_header(
+    source: Source, header: Mapping[str, Any], span: WaveformSpan, into: Contents
+) -> None:
     def value(name: str) -> float | None:
         # Through text, so that a 32-bit 38.26488 does not become 38.264881134.
         return float(str(header[name])) if name in header else None
 
     try:
-        if (latitude := value("stla")) is not None and (longitude := value("stlo")) is not None:
-            if latitude or longitude:
-                into.stations.append(
-                    Station(
-                        network=span.network,
-                        code=span.station,
-                        latitude=within("latitude", latitude),
-                        longitude=within("longitude", longitude),
-                        elevation_m=value("stel"),
-                        sensor_depth_m=value("stdp") or None,
-                        start_ns=span.start_ns,
-                        end_ns=span.end_ns,
-                        source="header",
-                    )
+        latitude, longitude = value("stla"), value("stlo")
+        if latitude is not None and longitude is not None and (latitude or longitude):
+            into.stations.append(
+                Station(
+                    network=span.network,
+                    code=span.station,
+                    latitude=within("latitude", latitude),
+                    longitude=within("longitude", longitude),
+                    elevation_m=value("stel"),
+                    sensor_depth_m=value("stdp") or None,
+                    start_ns=span.start_ns,
+                    end_ns=span.end_ns,
+                    source="header",
                 )
+            )
         position = None
         if (latitude := value("evla")) is not None and (longitude := value("evlo")) is not None:
             depth = value("evdp")
@@ -77,12 +79,16 @@ def read_header(source: Source, header: Mapping[str, Any], span: WaveformSpan, i
         for name in ("o", *_MARKERS)
         if name in header
     }
-    found = (_pick(source, header, span, name, times_ns[name]) for name in _MARKERS if name in header)
+    found = (
+        _pick(source, header, span, name, times_ns[name]) for name in _MARKERS if name in header
+    )
     picks = tuple(pick for pick in found if pick)
     if position or picks:
         name = str(header.get("kevnm", "")).strip()
         into.header_events.append(
-            HeaderEvent(name, span.start_ns, span.end_ns, position, times_ns.get("o"), value("mag"), picks)
+            HeaderEvent(
+                name, span.start_ns, span.end_ns, position, times_ns.get("o"), value("mag"), picks
+            )
         )
 
 
@@ -153,7 +159,9 @@ def _reaches(earlier: HeaderEvent, later: HeaderEvent) -> bool:
 
 def _same_time(first: HeaderEvent, second: HeaderEvent) -> bool:
     times = first.origin_ns, second.origin_ns
-    return times[0] is not None and times[1] is not None and abs(times[0] - times[1]) < _SAME_ORIGIN_NS
+    return (
+        times[0] is not None and times[1] is not None and abs(times[0] - times[1]) < _SAME_ORIGIN_NS
+    )
 
 
 def _agree(first: HeaderEvent, second: HeaderEvent) -> bool:
@@ -182,7 +190,11 @@ def _bundle(group: list[HeaderEvent]) -> EventBundle:
     if lead.position and lead.origin_ns is not None:
         latitude, longitude, depth_km = lead.position
         origin = Origin(
-            event_id=event.id, time_ns=lead.origin_ns, latitude=latitude, longitude=longitude, depth_km=depth_km
+            event_id=event.id,
+            time_ns=lead.origin_ns,
+            latitude=latitude,
+            longitude=longitude,
+            depth_km=depth_km,
         )
         bundle = EventBundle(replace(event, preferred_origin_id=origin.id), origins=[origin])
     # A pick copied to all three components is one pick: P from the vertical, S from a horizontal.

@@ -28,8 +28,10 @@ def _filled(lines: list[str]) -> list[str]:
 
 def is_model(source: Source) -> bool:
     lines = _filled(source.first_lines[:12])
-    return len(lines) > 4 and bool(_MODEL_HEAD.match(lines[0])) and any(
-        line.split() == ["0"] * 3 for line in source.first_lines
+    return (
+        len(lines) > 4
+        and bool(_MODEL_HEAD.match(lines[0]))
+        and any(line.split() == ["0"] * 3 for line in source.first_lines)
     )
 
 
@@ -133,7 +135,9 @@ def read_stations(source: Source) -> Contents:
         with source.skipping_bad(number):
             if not (match := _STATION.match(line)):
                 raise ValueError("this is not a station line")
-            code, lat, north, lat_minutes, lon, east, lon_minutes, elevation, *delays = match.groups()
+            code, lat, north, lat_minutes, lon, east, lon_minutes, elevation, *delays = (
+                match.groups()
+            )
             contents.stations.append(
                 Station(
                     code=code.strip(),

@@ -124,4 +124,6 @@ class Source:
 
 
 def _split(text: str) -> list[str]:
-    return re.split(r"\r\n|\r|\n", text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN))
+    return re.split(
+        r"\r\n|\r|\n", text if text.isascii() and "\x1a" not in text else text.translate(_PLAIN)
+    )

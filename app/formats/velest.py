@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from dataclasses import replace
+from itertools import pairwise
 
 from ..core.profile import VelocityProfile
 from ..core.records import (
@@ -127,13 +128,21 @@ def _format_columns(text: str) -> list[tuple[slice, int]]:
 def _station(line: str, columns: list[tuple[slice, int]]) -> tuple[Station, StationDelay]:
     code, latitude, north, longitude, east, elevation = (line[place] for place, _ in columns[:6])
     rest = line[columns[5][0].stop :]
-    if elevation.strip() and (elevation.endswith(" ") or len(line) < columns[5][0].stop or rest[:1].strip()):
+    if elevation.strip() and (
+        elevation.endswith(" ") or len(line) < columns[5][0].stop or rest[:1].strip()
+    ):
         raise ValueError("the elevation is not in the columns that the format gives it")
     station = Station(
         code=code.strip(),
-        latitude=hemisphere_degrees("latitude", card_number(latitude, "latitude", columns[1][1]), 0, north),
-        longitude=hemisphere_degrees("longitude", card_number(longitude, "longitude", columns[3][1]), 0, east),
-        elevation_m=within("elevation", card_number(elevation, "elevation")) if elevation.strip() else None,
+        latitude=hemisphere_degrees(
+            "latitude", card_number(latitude, "latitude", columns[1][1]), 0, north
+        ),
+        longitude=hemisphere_degrees(
+            "longitude", card_number(longitude, "longitude", columns[3][1]), 0, east
+        ),
+        elevation_m=within("elevation", card_number(elevation, "elevation"))
+        if elevation.strip()
+        else None,
     )
     # Not by column: files often stray from their own format here, which would drop a minus sign.
     p_delay_s, s_delay_s, *_ = *map(float, re.findall(_DECIMAL, rest)), None, None
@@ -142,7 +151,7 @@ def _station(line: str, columns: list[tuple[slice, int]]) -> tuple[Station, Stat
 
 def is_mod(source: Source) -> bool:
     lines = [line for line in source.first_lines[:12] if line.strip()]
-    return any(_COUNT.match(a) and _LAYER.match(b) for a, b in zip(lines[:3], lines[1:], strict=False))
+    return any(_COUNT.match(a) and _LAYER.match(b) for a, b in pairwise(lines[:4]))
 
 
 def read_mod(source: Source) -> Contents:
@@ -164,7 +173,8 @@ def read_mod(source: Source) -> Contents:
     )
     if not vs and tops[-1] >= 10.0 and vp[-1] < 5.0:
         raise source.error(
-            f"{vp[-1]:g} km/s at {tops[-1]:g} km looks like Vs; put the P model before it in one file"
+            f"{vp[-1]:g} km/s at {tops[-1]:g} km looks like Vs; "
+            "put the P model before it in one file"
         )
     with source.refusing_bad():
         profile = VelocityProfile(tuple(tops), vp, vs[0] if vs else None, layered=True)

@@ -59,7 +59,12 @@ def _codes(stats: Any) -> tuple[str, str, str, str]:
     # Some converters put the location in the station field, after a blank.
     station, _, location = stats.station.strip().partition(" ")
     location = (stats.location or location).strip()
-    return stats.network.strip(), station, "" if location == "--" else location, stats.channel.strip()
+    return (
+        stats.network.strip(),
+        station,
+        "" if location == "--" else location,
+        stats.channel.strip(),
+    )
 
 
 def index_waveforms(source: Source, format: str) -> Contents:
@@ -112,6 +117,8 @@ def write_miniseed(traces: Iterable[Trace], path: Path) -> None:
     stream = obspy.Stream()
     for trace in traces:
         header: dict[str, Any] = dict(zip(names, trace.codes, strict=True))
-        header.update(starttime=obspy.UTCDateTime(ns=trace.start_ns), sampling_rate=trace.sample_rate_hz)
+        header.update(
+            starttime=obspy.UTCDateTime(ns=trace.start_ns), sampling_rate=trace.sample_rate_hz
+        )
         stream.append(obspy.Trace(np.rint(trace.samples).astype(np.int32), header))
     stream.write(str(path), format="MSEED", encoding="STEIM2", reclen=512)

@@ -20,7 +20,7 @@ _CAUSES = {
     "SQLITE_BUSY": "another program is writing to it; try again when that is done",
     "SQLITE_CORRUPT": "the file is damaged",
     "SQLITE_NOTADB": "the file is damaged, or is not a Riftscope project",
-    "SQLITE_CONSTRAINT_FOREIGNKEY": "what this change refers to was removed meanwhile; run it again",
+    "SQLITE_CONSTRAINT_FOREIGNKEY": "something it needs was removed meanwhile; try again",
 }
 
 
@@ -40,12 +40,18 @@ class Database:
             raise
 
     def _check_format(self, create: bool) -> None:
-        ((version,),), ((owner,),) = self.query("PRAGMA user_version"), self.query("PRAGMA application_id")
+        ((version,),), ((owner,),) = (
+            self.query("PRAGMA user_version"),
+            self.query("PRAGMA application_id"),
+        )
         if create and not self.query("SELECT 1 FROM sqlite_master"):
             schema = files(__package__).joinpath("schema.sql").read_text()
-            stamp = f"PRAGMA user_version = {FORMAT_VERSION}; PRAGMA application_id = {_APPLICATION_ID};"
+            stamp = f"PRAGMA user_version = {FORMAT_VERSION};"
+            stamp += f"PRAGMA application_id = {_APPLICATION_ID};"
             with self._explained():
-                self._connection.executescript(f"PRAGMA journal_mode = WAL; BEGIN; {schema} {stamp} COMMIT;")
+                self._connection.executescript(
+                    f"PRAGMA journal_mode = WAL; BEGIN; {schema} {stamp} COMMIT;"
+                )
         elif owner != _APPLICATION_ID:
             raise ProjectError(f"{self.path}: this is not a Riftscope project.")
         elif version > FORMAT_VERSION:

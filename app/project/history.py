@@ -38,7 +38,9 @@ def _other_rows(db: Connection, step: Step) -> Snapshot:
     return snapshot
 
 
-def _write(db: Connection, name: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def _write(
+    db: Connection, name: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> None:
     marks = ", ".join("?" * len(columns))
     db.executemany(f"INSERT OR REPLACE INTO {name} ({', '.join(columns)}) VALUES ({marks})", rows)
 
@@ -60,7 +62,7 @@ def apply(db: Connection, edit: Edit, join: Step | None) -> tuple[Step, Change]:
         known = db.execute("SELECT id FROM options WHERE key = ?", (key,)).fetchone()
         puts[Option].append(Option(id=known[0] if known else new_id(), key=key, value=value))
     touched = defaultdict(set, {kind: {each.id for each in puts[kind]} for kind in puts})
-    for kind, record_id, *_ in (*edit.updates, *edit.removals):
+    for kind, record_id in (*(update[:2] for update in edit.updates), *edit.removals):
         touched[kind].add(record_id)
     before = _snapshot(db, ((kind, sorted(ids)) for kind, ids in touched.items()))
 

@@ -63,7 +63,9 @@ def event_bundle(project: Project, event: Event, every_result: bool = False) -> 
         origins = list(filter(None, [project.get(Origin, event.preferred_origin_id)]))
         mechanisms = list(filter(None, [project.get(Mechanism, event.preferred_mechanism_id)]))
     picks = project.records(Pick, event_id=event.id)
-    return EventBundle(event, origins, picks, project.records(FirstMotion, event_id=event.id), mechanisms)
+    return EventBundle(
+        event, origins, picks, project.records(FirstMotion, event_id=event.id), mechanisms
+    )
 
 
 def event_bundles(project: Project) -> Iterator[EventBundle]:

@@ -19,7 +19,7 @@ Value = TypeVar("Value")
 
 
 class Project:
-    """An open project. There is no Save: `commit` stores an edit for good, and `undo` takes it back.
+    """An open project. There is no Save: `commit` stores an edit, and `undo` takes it back.
 
     Any thread may use it, and other programs may have it open at the same time.
     """
@@ -30,7 +30,9 @@ class Project:
             self.folder = self.folder.parent
         if not self.exists(self.folder):
             if not create:
-                raise ProjectError(f"{folder}: there is no project here. Importing files makes one.")
+                raise ProjectError(
+                    f"{folder}: there is no project here. Importing files makes one."
+                )
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
@@ -75,6 +77,9 @@ class Project:
         found = [] if record_id is None else self._select(kind, "id = ?", record_id)
         return found[0] if found else None
 
+    def has(self, kind: type[Record]) -> bool:
+        return bool(self._select(kind, "1 LIMIT 1"))
+
     def _select(self, kind: type[Kind], condition: str, *values: Any) -> list[Kind]:
         table = TABLES[kind]
         return list(map(table.record, self._query(f"{table.select} WHERE {condition}", *values)))
@@ -99,7 +104,7 @@ class Project:
     @property
     def stations(self) -> StationIndex:
         def build() -> StationIndex:
-            return StationIndex(*map(self.records, kinds))  # type: ignore[arg-type]
+            return StationIndex(*map(self.records, kinds))
 
         kinds = Station, StationAlias, Channel
         return self.derived(StationIndex, kinds, build)

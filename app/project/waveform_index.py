@@ -37,7 +37,9 @@ def spans_within(project: Project, start_ns: int, end_ns: int) -> list[WaveformS
 def recorded_stretches(project: Project) -> list[tuple[int, int]]:
     """The stretches of time for which any channel has samples."""
     stretches: list[tuple[int, int]] = []
-    for start_ns, end_ns in project._query("SELECT start_ns, end_ns FROM waveform_spans ORDER BY 1"):
+    for start_ns, end_ns in project._query(
+        "SELECT start_ns, end_ns FROM waveform_spans ORDER BY 1"
+    ):
         if stretches and start_ns <= stretches[-1][1]:
             stretches[-1] = stretches[-1][0], max(stretches[-1][1], end_ns)
         else:

@@ -33,8 +33,21 @@ def virtual_display(required: bool = False, even_with_one: bool = False) -> Iter
         return
     reading, writing = os.pipe()
     # -terminate ends the server with its last client, so it outlives Qt but not this process.
-    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "2560x1600x24", "-nolisten", "tcp", "-terminate", "3"]
-    server = subprocess.Popen(command, pass_fds=[writing], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    command = [
+        "Xvfb",
+        "-displayfd",
+        str(writing),
+        "-screen",
+        "0",
+        "2560x1600x24",
+        "-nolisten",
+        "tcp",
+        "-terminate",
+        "3",
+    ]
+    server = subprocess.Popen(
+        command, pass_fds=[writing], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     os.close(writing)
     with os.fdopen(reading) as answer:
         number = answer.readline().strip()

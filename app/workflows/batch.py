@@ -12,7 +12,8 @@ from ..formats.contents import EventBundle
 from ..project import Project
 from ..project.queries import event_bundle, event_bundles
 
-Task, Result = TypeVar("Task"), TypeVar("Result")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 _TASKS_AT_ONCE = 256  # what a cancelled batch may still have to wait for
 
 
@@ -49,7 +50,9 @@ def map_tasks(
     """Results in the tasks' order, from the executor if there is one and else from this thread."""
     results: list[Result] = []
     for first in range(0, len(tasks), _TASKS_AT_ONCE):
-        for result in (executor.map if executor else map)(run, tasks[first : first + _TASKS_AT_ONCE]):
+        for result in (executor.map if executor else map)(
+            run, tasks[first : first + _TASKS_AT_ONCE]
+        ):
             results.append(result)
             progress(len(results), len(tasks), activity)
     return results

@@ -36,5 +36,7 @@ def first_time_without_event(project: Project) -> int | None:
     """The start of the first records that hold no event, or else of the first records."""
     times = [each.time_ns for each in event_summaries(project) if each.time_ns is not None]
     stretches = recorded_stretches(project)
-    empty = (start for start, end in stretches if not any(start - _LEAD_NS <= t <= end for t in times))
+    empty = (
+        start for start, end in stretches if not any(start - _LEAD_NS <= t <= end for t in times)
+    )
     return next(empty, stretches[0][0] if stretches else None)

@@ -17,7 +17,9 @@ from .models import use_for_location
 
 
 def build_example(
-    name: str = "krafla", folder: str | os.PathLike[str] | None = None, progress: Progress = no_progress
+    name: str = "krafla",
+    folder: str | os.PathLike[str] | None = None,
+    progress: Progress = no_progress,
 ) -> Path:
     """The folder of an example project, built and located unless it is there already."""
     if name not in EXAMPLES:
@@ -51,4 +53,6 @@ def _fill(project: Project, name: str, progress: Progress) -> None:
     earthquakes = [each for each in event_summaries(project) if each.type == "earthquake"]
     first = max(earthquakes, key=lambda each: each.pick_count)
     example = EXAMPLES[name]
-    project.set_state(example=name, title=example.title, synthetic=example.synthetic, event=first.id)
+    project.set_state(
+        example=name, title=example.title, synthetic=example.synthetic, event=first.id
+    )

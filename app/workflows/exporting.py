@@ -22,7 +22,9 @@ _EVENT_ROWS: dict[str, Callable[..., writer.Rows]] = {
 _QUAKEML = (".xml", ".qml", ".quakeml")
 
 
-def export_table(project: Project, table: str, file: str | os.PathLike[str], model: str | None = None) -> int:
+def export_table(
+    project: Project, table: str, file: str | os.PathLike[str], model: str | None = None
+) -> int:
     """Write one of TABLES, as CSV or QuakeML by the file's extension; "-" is CSV on stdout.
 
     Returns the number of rows or events. `model` names the model, or whose delays stations get.
@@ -50,11 +52,17 @@ def export_table(project: Project, table: str, file: str | os.PathLike[str], mod
 def _rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
     if table == "stations":
         owner = find_model(project, model_name) if model_name else location_model(project)
-        stations = sorted(project.records(Station), key=lambda s: (s.code, s.network, s.start_ns or 0))
+        stations = sorted(
+            project.records(Station), key=lambda s: (s.code, s.network, s.start_ns or 0)
+        )
         return writer.station_rows(stations, station_delays(project, owner))
     if table == "model":
         model = find_model(project, model_name)
-        return writer.profile_rows(model.profile) if model.profile else writer.grid_rows(project.grid(model))
+        return (
+            writer.profile_rows(model.profile)
+            if model.profile
+            else writer.grid_rows(project.grid(model))
+        )
     return _EVENT_ROWS[table](event_bundles(project))
 
 

@@ -44,7 +44,17 @@ class LocationTask(NamedTuple):
     @property
     def digest(self) -> str:
         readings = sorted(
-            (p.id, p.time_ns, p.wave, p.uncertainty_s, p.enabled, s.latitude, s.longitude, s.depth_km, d)
+            (
+                p.id,
+                p.time_ns,
+                p.wave,
+                p.uncertainty_s,
+                p.enabled,
+                s.latitude,
+                s.longitude,
+                s.depth_km,
+                d,
+            )
             for p, s, d in self.observations
         )
         held = self.event.fixed, self.event.fixed_depth_km
@@ -57,7 +67,9 @@ class LocationTask(NamedTuple):
             held = replace(self.known, id=new_id(), method="fixed")
             origin = location.measure_residuals(held, self.observations, profile, self.settings)
         else:
-            origin = location.locate(self.observations, profile, self.settings, event.fixed_depth_km)
+            origin = location.locate(
+                self.observations, profile, self.settings, event.fixed_depth_km
+            )
         return replace(origin, inputs_digest=self.digest, model_name=self.model.name)
 
 
@@ -78,7 +90,8 @@ class Locator:
         return [
             Observation(pick, station, self.delay_s(station, pick.wave))
             for pick in picks
-            if pick.wave and (station := self.stations.find(pick.network, pick.station, pick.time_ns))
+            if pick.wave
+            and (station := self.stations.find(pick.network, pick.station, pick.time_ns))
         ]
 
     def task(self, bundle: EventBundle) -> LocationTask:

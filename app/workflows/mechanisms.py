@@ -37,7 +37,11 @@ def _record(review: EventReview, double_couple: DoubleCouple, method: str) -> Me
 def draft_mechanism(review: EventReview, double_couple: DoubleCouple, label: str) -> Edit:
     """Keep planes that were turned by hand. They are not exported until they are accepted."""
     draft = _record(review, double_couple, "draft")
-    return Edit(label, draft.event_id).put(draft).update(Event, draft.event_id, draft_mechanism_id=draft.id)
+    return (
+        Edit(label, draft.event_id)
+        .put(draft)
+        .update(Event, draft.event_id, draft_mechanism_id=draft.id)
+    )
 
 
 def accept_mechanism(review: EventReview) -> Edit:

@@ -39,7 +39,10 @@ def use_for_location(project: Project, model: Model, edit: Edit | None = None) -
     edit = Edit(f"Locate with {model.name}") if edit is None else edit
     if project.option(LOCATION_MODEL) != model.id:
         edit.options[LOCATION_MODEL] = model.id
-        own = {(each.network, each.station) for each in project.records(StationDelay, model_id=model.id)}
+        own = {
+            (each.network, each.station)
+            for each in project.records(StationDelay, model_id=model.id)
+        }
         for delay in project.records(StationDelay, model_id=None):
             if (delay.network, delay.station) not in own:
                 edit.update(StationDelay, delay.id, model_id=model.id)
@@ -47,7 +50,9 @@ def use_for_location(project: Project, model: Model, edit: Edit | None = None) -
 
 
 def remove_model(project: Project, model: Model) -> Edit:
-    edit = Edit(f"Remove {model.name}").remove([model, *project.records(StationDelay, model_id=model.id)])
+    edit = Edit(f"Remove {model.name}").remove(
+        [model, *project.records(StationDelay, model_id=model.id)]
+    )
     if project.option(LOCATION_MODEL) == model.id:
         edit.options[LOCATION_MODEL] = None
     return edit

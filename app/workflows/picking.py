@@ -28,7 +28,9 @@ def current_bundle(project: Project, event_id: int) -> EventBundle:
     return event_bundle(project, event)
 
 
-def with_picks(bundle: EventBundle, put: Sequence[Pick], remove: Sequence[Pick] = ()) -> EventBundle:
+def with_picks(
+    bundle: EventBundle, put: Sequence[Pick], remove: Sequence[Pick] = ()
+) -> EventBundle:
     picks = {pick.id: pick for pick in (*bundle.picks, *put)}
     gone = {pick.id for pick in remove}
     return replace(bundle, picks=[pick for pick in picks.values() if pick.id not in gone])
@@ -44,7 +46,9 @@ def relocated(project: Project, before: EventBundle, after: EventBundle) -> Even
         origin = task.run()
     except NotLocatableError:
         return after
-    return replace(after, event=replace(after.event, preferred_origin_id=origin.id), origins=[origin])
+    return replace(
+        after, event=replace(after.event, preferred_origin_id=origin.id), origins=[origin]
+    )
 
 
 def _with_relocation(project: Project, edit: Edit, before: EventBundle, after: EventBundle) -> Edit:
@@ -62,16 +66,24 @@ def edit_picks(
     """Add, replace or remove picks of one event, and relocate it if their times matter."""
     (event_id,) = {pick.event_id for pick in (*put, *remove)}
     before = current_bundle(project, event_id)
-    edit = Edit(label, event_id).put(*(pick for pick in put if pick not in before.picks)).remove(remove)
+    edit = (
+        Edit(label, event_id)
+        .put(*(pick for pick in put if pick not in before.picks))
+        .remove(remove)
+    )
     if not (relocate and edit):
         return edit
     return _with_relocation(project, edit, before, with_picks(before, put, remove))
 
 
-def fix_depth(project: Project, event_id: int, depth_km: float | None, relocate: bool = True) -> Edit:
+def fix_depth(
+    project: Project, event_id: int, depth_km: float | None, relocate: bool = True
+) -> Edit:
     """Hold an event at a depth below sea level, or with None set it free."""
     before = current_bundle(project, event_id)
-    edit = Edit("Free the depth" if depth_km is None else f"Fix the depth at {depth_km:g} km", event_id)
+    edit = Edit(
+        "Free the depth" if depth_km is None else f"Fix the depth at {depth_km:g} km", event_id
+    )
     if depth_km == before.event.fixed_depth_km:
         return edit
     edit.update(Event, event_id, fixed_depth_km=depth_km)
@@ -82,4 +94,6 @@ def fix_depth(project: Project, event_id: int, depth_km: float | None, relocate:
 def catch_up(project: Project, before: EventBundle) -> Edit:
     """The relocation that edits made since `before` left out."""
     event_id = before.event.id
-    return _with_relocation(project, Edit("Locate", event_id), before, current_bundle(project, event_id))
+    return _with_relocation(
+        project, Edit("Locate", event_id), before, current_bundle(project, event_id)
+    )

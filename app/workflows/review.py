@@ -87,9 +87,16 @@ class EventReview:
         origin, stations, model = self.origin, list(self.stations.values()), self.locator.model
         if origin is None or not stations:
             return {}
-        latitude, longitude, depth_km = np.transpose([(s.latitude, s.longitude, s.depth_km) for s in stations])
-        distance_km, azimuth_deg = distance_azimuth(origin.latitude, origin.longitude, latitude, longitude)
-        paths = [StationPath(x, a, {}, {}) for x, a in zip(distance_km.tolist(), azimuth_deg.tolist(), strict=True)]
+        latitude, longitude, depth_km = np.transpose(
+            [(s.latitude, s.longitude, s.depth_km) for s in stations]
+        )
+        distance_km, azimuth_deg = distance_azimuth(
+            origin.latitude, origin.longitude, latitude, longitude
+        )
+        paths = [
+            StationPath(x, a, {}, {})
+            for x, a in zip(distance_km.tolist(), azimuth_deg.tolist(), strict=True)
+        ]
         if self.trace_rays and model and model.profile and origin.depth_km is not None:
             arrivals = FirstArrivals(model.profile, self.locator.settings.vp_vs)
             for wave in "PS":
@@ -124,6 +131,13 @@ class EventReview:
         return readings
 
     @cached_property
+    def readings_by_site(self) -> dict[str, list[Reading]]:
+        by_site: dict[str, list[Reading]] = {}
+        for reading in self.readings:
+            by_site.setdefault(reading.site, []).append(reading)
+        return by_site
+
+    @cached_property
     def motions(self) -> list[FirstMotion]:
         """Those of the picks, each with its pick's id, and those imported with their angles."""
         picked = [
@@ -146,7 +160,10 @@ class EventReview:
     @cached_property
     def motions_digest(self) -> str:
         return digest_of(
-            sorted((round(m.azimuth_deg, 1), round(m.takeoff_deg, 1), m.polarity, m.weight) for m in self.motions)
+            sorted(
+                (round(m.azimuth_deg, 1), round(m.takeoff_deg, 1), m.polarity, m.weight)
+                for m in self.motions
+            )
         )
 
     @cached_property
@@ -158,6 +175,10 @@ class EventReview:
             return search(self.motions, self.mechanism_settings)
         except TooFewPolaritiesError as error:
             return str(error)
+
+    def work_out(self) -> None:
+        """Compute all that is otherwise left until it is asked for, as a job should."""
+        _ = self.out_of_date, self.obstacle, self.fit, self.motions_digest
 
     @property
     def held_mechanism(self) -> Mechanism | None:

@@ -1,7 +1,6 @@
 """Station names that match nothing, and mapping them to stations that exist."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 from ..core.errors import RiftscopeError
 from ..core.records import StationAlias, station_name
@@ -39,10 +38,16 @@ def unmatched_names(project: Project) -> list[UnmatchedName]:
             # A code that no station has is one problem, whichever networks it comes with.
             name = station_name(network, code) if code in by_code else code
             if name not in found:
-                pools = (codes - {name} for codes in (active, by_code.keys()))
-                similar = [each for pool in pools for each in get_close_matches(code.upper(), pool, 1, 0.7)]
+                candidates = (
+                    other
+                    for other in by_code
+                    if other != name and other[:3].upper() == code[:3].upper()
+                )
+                likely = max(
+                    candidates, key=lambda other: (other == code, other in active), default=None
+                )
                 reason = index.why_unmatched(network, code, lost_ns)
-                found[name] = UnmatchedName(name, reason, by_code[similar[0]] if similar else None)
+                found[name] = UnmatchedName(name, reason, by_code.get(likely or ""))
             setattr(found[name], field, getattr(found[name], field) + uses)
     return sorted(found.values(), key=lambda each: each.name)
 

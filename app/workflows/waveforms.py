@@ -22,7 +22,7 @@ _BEFORE_S, _AFTER_S = 30.0, 120.0
 _STEEP_DEG = 60.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Component:
     """One channel's runs of samples. A vertical one is signed so that up is ground up."""
 
@@ -58,11 +58,16 @@ class EventRecords:
 def event_window_ns(bundle: EventBundle) -> tuple[int, int] | None:
     if (time_ns := bundle.time_ns) is None:
         return None
-    times = [time_ns, *(pick.time_ns for pick in bundle.picks if abs(pick.time_ns - time_ns) < to_ns(3600))]
+    times = [
+        time_ns,
+        *(pick.time_ns for pick in bundle.picks if abs(pick.time_ns - time_ns) < to_ns(3600)),
+    ]
     return min(times) - to_ns(_BEFORE_S), max(times) + to_ns(_AFTER_S)
 
 
-def load_records(project: Project, start_ns: int, end_ns: int, progress: Progress = no_progress) -> EventRecords:
+def load_records(
+    project: Project, start_ns: int, end_ns: int, progress: Progress = no_progress
+) -> EventRecords:
     """Every channel that has samples in a stretch of time, by station."""
     file_ids = sorted({span.file_id for span in spans_within(project, start_ns, end_ns)})
     traces, problems, missing = list[Trace](), [], 0
@@ -76,7 +81,9 @@ def load_records(project: Project, start_ns: int, end_ns: int, progress: Progres
             traces += read_traces(path, file.format, start_ns, end_ns)
         except (RiftscopeError, OSError) as error:
             problems.append(str(error))
-    return EventRecords(start_ns, end_ns, _by_sensor(joined(traces), project.stations), missing, tuple(problems))
+    return EventRecords(
+        start_ns, end_ns, _by_sensor(joined(traces), project.stations), missing, tuple(problems)
+    )
 
 
 def _by_sensor(traces: list[Trace], index: StationIndex) -> dict[str, list[list[Component]]]:
@@ -94,20 +101,31 @@ def _by_sensor(traces: list[Trace], index: StationIndex) -> dict[str, list[list[
         if inverted:
             runs = [replace(run, samples=-run.samples) for run in runs]
         site = site_name(index.find(network, code, middle_ns), code)
-        sensors[site, network, code, location, name[:-1]].append(Component(tuple(runs), vertical, inverted))
+        sensors[site, network, code, location, name[:-1]].append(
+            Component(tuple(runs), vertical, inverted)
+        )
     by_site = defaultdict(list)
     for key, components in sorted(sensors.items(), key=lambda item: _sensor_rank(item[1])):
-        by_site[key[0]].append(sorted(components, key=lambda c: (not c.is_vertical, c.codes[3][-1:] == "E", c.codes)))
+        by_site[key[0]].append(
+            sorted(components, key=lambda c: (not c.is_vertical, c.codes[3][-1:] == "E", c.codes))
+        )
     return dict(by_site)
 
 
 def _sensor_rank(components: list[Component]) -> tuple[bool, bool, int, float]:
     """Seismometers before accelerometers, whole sets before parts, fast before slow."""
     first = components[0].traces[0]
-    return first.channel[1:2] == "N", first.sample_rate_hz < 40.0, -len(components), -first.sample_rate_hz
+    return (
+        first.channel[1:2] == "N",
+        first.sample_rate_hz < 40.0,
+        -len(components),
+        -first.sample_rate_hz,
+    )
 
 
-def relink_waveforms(project: Project, folder: Path, progress: Progress = no_progress) -> tuple[Edit, int]:
+def relink_waveforms(
+    project: Project, folder: Path, progress: Progress = no_progress
+) -> tuple[Edit, int]:
     """Find missing files under a folder by name and size. Also returns how many stay missing."""
     missing = [file for file in project.records(WaveformFile) if find_file(project, file) is None]
     names = defaultdict(list)
@@ -121,7 +139,9 @@ def relink_waveforms(project: Project, folder: Path, progress: Progress = no_pro
     edit = Edit("")
     for file in missing:
         old = Path(file.absolute_path)
-        ranked = sorted((_shared_tail(old, path), path) for path in found[old.name, file.size_bytes])
+        ranked = sorted(
+            (_shared_tail(old, path), path) for path in found[old.name, file.size_bytes]
+        )
         # Event folders often repeat names and sizes, and a wrong file would be another event's.
         if ranked and [rank for rank, _ in ranked].count(ranked[-1][0]) == 1:
             tail, path = ranked[-1]

@@ -105,7 +105,9 @@ def test_68_percent_fall_inside_their_68_percent_ellipsoids(profile, stations):
 def test_errors_grow_when_picks_are_worse_than_stated():
     rng = np.random.default_rng(2)
     noisy = observe(network(30), (*CENTRE, 4.0), sigma_s=0.1, rng=rng)
-    boasting = [o._replace(pick=replace(o.pick, uncertainty_s=o.pick.uncertainty_s / 10)) for o in noisy]
+    boasting = [
+        o._replace(pick=replace(o.pick, uncertainty_s=o.pick.uncertainty_s / 10)) for o in noisy
+    ]
     assert locate(boasting, UNIFORM).erh_km == pytest.approx(locate(noisy, UNIFORM).erh_km, rel=0.3)
 
 
@@ -153,14 +155,18 @@ def test_two_stations_cannot_tell_left_from_right():
 def test_unresolved_depth_is_said_in_words():
     ring = network(8, elevation_m=(0, 0))
     for index, station in enumerate(ring):
-        latitude, longitude = offset(*CENTRE, 20 * np.cos(index * np.pi / 4), 20 * np.sin(index * np.pi / 4))
+        latitude, longitude = offset(
+            *CENTRE, 20 * np.cos(index * np.pi / 4), 20 * np.sin(index * np.pi / 4)
+        )
         ring[index] = replace(station, latitude=latitude, longitude=longitude)
     origin = locate(observe(ring, (*CENTRE, 3.0), waves="P"), UNIFORM)
     assert origin.notes[0].startswith("Depth is not resolved")
 
 
 def test_depth_limit_holds_and_is_said():
-    origin = locate(observe(network(), (*CENTRE, 1.0)), UNIFORM, LocationSettings(shallowest_km=2.0))
+    origin = locate(
+        observe(network(), (*CENTRE, 1.0)), UNIFORM, LocationSettings(shallowest_km=2.0)
+    )
     assert origin.depth_km == pytest.approx(2.0, abs=0.005)
     assert "ran up to the limit" in origin.notes[0]
 

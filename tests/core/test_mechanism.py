@@ -32,7 +32,10 @@ def textbook_p(strike, dip, rake, azimuth, takeoff):
 
 
 def motions_of(plane, count, rng):
-    azimuths, takeoffs = rng.uniform(0, 360, count), np.degrees(np.arccos(rng.uniform(-1, 1, count)))
+    azimuths, takeoffs = (
+        rng.uniform(0, 360, count),
+        np.degrees(np.arccos(rng.uniform(-1, 1, count))),
+    )
     signs = np.sign(textbook_p(*plane, azimuths, takeoffs))
     return [
         FirstMotion(event_id=1, station="A", azimuth_deg=a, takeoff_deg=t, polarity=int(s))

@@ -31,9 +31,15 @@ def test_linear_gradient_matches_the_closed_form():
     profile = VelocityProfile((-2, 200), (2.5, 18.0))
     k = (18.0 - 2.5) / 202
     rng = np.random.default_rng(0)
-    x, source, receiver = rng.uniform(0, 150, 300), rng.uniform(-1, 30, 300), rng.uniform(-2, 5, 300)
+    x, source, receiver = (
+        rng.uniform(0, 150, 300),
+        rng.uniform(-1, 30, 300),
+        rng.uniform(-2, 5, 300),
+    )
     v_source, v_receiver = (profile.vp_km_s[0] + k * (z + 2) for z in (source, receiver))
-    exact = np.arccosh(1 + k**2 * (x**2 + (source - receiver) ** 2) / (2 * v_source * v_receiver)) / k
+    exact = (
+        np.arccosh(1 + k**2 * (x**2 + (source - receiver) ** 2) / (2 * v_source * v_receiver)) / k
+    )
     assert p_rays(profile, x, source, receiver).time_s == pytest.approx(exact, abs=1e-7)
 
 
@@ -78,7 +84,9 @@ def shortest_path_times(profile, source_km, step=0.1, reach=9):
                 rows = np.arange(max(0, -dz), len(z) - max(0, dz))
                 mean = (vertical[rows + dz] - vertical[rows]) / (dz * step) if dz else level
                 cost = np.repeat(mean * np.hypot(dx, dz) * step, len(x) - dx)
-                edges.append((cost, index[rows, : len(x) - dx].ravel(), index[rows + dz, dx:].ravel()))
+                edges.append(
+                    (cost, index[rows, : len(x) - dx].ravel(), index[rows + dz, dx:].ravel())
+                )
     cost, start, end = map(np.concatenate, zip(*edges, strict=True))
     graph = coo_matrix((cost, (start, end)), shape=(index.size, index.size)).tocsr()
     times = dijkstra(graph, indices=index[np.abs(z - source_km).argmin(), 0])
@@ -99,7 +107,11 @@ def test_no_path_is_quicker_and_one_is_nearly_as_quick(seed):
 def test_reciprocity_and_derivatives(seed):
     rng = np.random.default_rng(seed)
     profile, h = random_profile(rng), 1e-5
-    x, source, receiver = rng.uniform(0.1, 60, 100), rng.uniform(0, 12, 100), rng.uniform(-1, 4, 100)
+    x, source, receiver = (
+        rng.uniform(0.1, 60, 100),
+        rng.uniform(0, 12, 100),
+        rng.uniform(-1, 4, 100),
+    )
     rays = p_rays(profile, x, source, receiver)
     assert p_rays(profile, x, receiver, source).time_s == pytest.approx(rays.time_s, abs=1e-9)
     by_distance = (p_rays(profile, x + h, source, receiver).time_s - rays.time_s) / h

@@ -18,7 +18,9 @@ LAYERED = VelocityProfile((-1, 1, 3, 6, 15), (3.5, 4.8, 5.9, 6.5, 7.2), layered=
 
 def offset(latitude, longitude, north_km, east_km):
     azimuth = np.degrees(np.arctan2(east_km, north_km))
-    longitude, latitude, _ = GEOD.fwd(longitude, latitude, azimuth, np.hypot(north_km, east_km) * 1e3)
+    longitude, latitude, _ = GEOD.fwd(
+        longitude, latitude, azimuth, np.hypot(north_km, east_km) * 1e3
+    )
     return latitude, longitude
 
 
@@ -31,7 +33,9 @@ def network(count=12, centre=(64.0, -21.0), radius_km=12.0, elevation_m=(0, 800)
         latitude, longitude = offset(*centre, radius * np.cos(turn), radius * np.sin(turn))
         elevation = round(rng.uniform(*elevation_m))
         stations.append(
-            Station(code=f"S{index:02}", latitude=latitude, longitude=longitude, elevation_m=elevation)
+            Station(
+                code=f"S{index:02}", latitude=latitude, longitude=longitude, elevation_m=elevation
+            )
         )
     return stations
 
@@ -67,4 +71,6 @@ def miss_km(origin, source):
     """North, east and down from the true source to the origin."""
     azimuth, _, metres = GEOD.inv(source[1], source[0], origin.longitude, origin.latitude)
     turn = np.radians(azimuth)
-    return np.array([np.cos(turn) * metres / 1e3, np.sin(turn) * metres / 1e3, origin.depth_km - source[2]])
+    return np.array(
+        [np.cos(turn) * metres / 1e3, np.sin(turn) * metres / 1e3, origin.depth_km - source[2]]
+    )

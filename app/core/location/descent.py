@@ -99,5 +99,7 @@ class Descent:
         self, fit: Fit, residual_s: Floats, weights: Floats, damping: float, hold_depth: bool
     ) -> Floats:
         step, sigma_s = np.empty(4), self.problem.sigma_s
-        damped_step(fit.slopes, residual_s, sigma_s, weights, damping, hold_depth, self._system, step)
+        damped_step(
+            fit.slopes, residual_s, sigma_s, weights, damping, hold_depth, self._system, step
+        )
         return step

@@ -82,7 +82,9 @@ def locate(
     spare_picks = int(np.count_nonzero(weights)) - descent.unknowns
     ground_km = float(np.median(problem.depth_km))
     notes = cautions(origin, ground_km, top_km, next(rivals, None), spare_picks)
-    if blunders := [f"{used[i].station.code} {used[i].pick.phase}" for i in np.flatnonzero(weights == 0)]:
+    if blunders := [
+        f"{used[i].station.code} {used[i].pick.phase}" for i in np.flatnonzero(weights == 0)
+    ]:
         notes.append(f"Left out as far off: {listed(blunders)}.")
     return replace(origin, notes=tuple(notes))
 

@@ -90,5 +90,10 @@ class Problem:
         time, horizontal, downward = self._tracer.trace(self.is_s, distance, source, self.depth_km)
         horizontal /= np.maximum(distance, 1e-12)
         slopes = np.empty((4, len(distance)))
-        slopes[0], slopes[1], slopes[2], slopes[3] = horizontal * north, horizontal * east, -downward, 1
+        slopes[0], slopes[1], slopes[2], slopes[3] = (
+            horizontal * north,
+            horizontal * east,
+            -downward,
+            1,
+        )
         return self.time_s - trial[3] - time, slopes

@@ -62,7 +62,9 @@ def cautions(
         below_ground_km = origin.depth_km - ground_km
         remedy = "Add a near station or S picks, or fix the depth."
         if origin.depth_km - top_km < 0.005:
-            notes.append(f"Depth is not resolved: it ran up to the limit, {top_km:.2f} km. {remedy}")
+            notes.append(
+                f"Depth is not resolved: it ran up to the limit, {top_km:.2f} km. {remedy}"
+            )
         elif origin.erz_km > min(max(1.0, 0.5 * below_ground_km), 25.0):
             size = f"±{origin.erz_km:.1f} km" if origin.erz_km < 100.0 else "any depth fits"
             notes.append(f"Depth is not resolved ({size}). {remedy}")

@@ -2,7 +2,13 @@
 
 from .double_couple import DoubleCouple, NodalPlane, kagan_angle_deg
 from .radiation import crack_tensor, p_radiation, s_radiation
-from .search import MechanismSettings, PolarityFit, TooFewPolaritiesError, best_double_couple, misfits
+from .search import (
+    MechanismSettings,
+    PolarityFit,
+    TooFewPolaritiesError,
+    best_double_couple,
+    misfits,
+)
 from .sphere import ray_directions
 
 __all__ = [

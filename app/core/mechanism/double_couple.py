@@ -1,5 +1,6 @@
 """The geometry of a double couple, after Aki and Richards. Vectors are north-east-down."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -56,11 +57,11 @@ class DoubleCouple:
 
     @property
     def t_axis(self) -> Floats:
-        return (self.normal + self.slip) / 2.0**0.5
+        return (self.normal + self.slip) / math.sqrt(2.0)
 
     @property
     def p_axis(self) -> Floats:
-        return (self.normal - self.slip) / 2.0**0.5
+        return (self.normal - self.slip) / math.sqrt(2.0)
 
     @property
     def tensor(self) -> Floats:

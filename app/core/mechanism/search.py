@@ -22,7 +22,9 @@ _ENOUGH_EQUALS = 20
 class MechanismSettings(Settings):
     """How double couples are sought."""
 
-    step_deg: float = setting(5.0, "Search step", "Spacing of the trial mechanisms.", "°", (2.0, 15.0))
+    step_deg: float = setting(
+        5.0, "Search step", "Spacing of the trial mechanisms.", "°", (2.0, 15.0)
+    )
     fewest_polarities: int = setting(
         6, "Fewest polarities", "With fewer there is no solution.", "", (3, 1000)
     )
@@ -46,7 +48,7 @@ class PolarityFit:
 def misfits(tensor: Floats, motions: Sequence[FirstMotion]) -> Flags:
     """Which first motions have the sign opposite to the tensor's radiation."""
     polarity = np.array([motion.polarity for motion in motions], dtype=float)
-    return p_radiation(tensor, motion_directions(motions)) * polarity < 0.0
+    return np.asarray(p_radiation(tensor, motion_directions(motions)) * polarity < 0.0)
 
 
 def motion_directions(motions: Sequence[FirstMotion]) -> Floats:

@@ -50,7 +50,9 @@ class Filter:
 def _sections(band: Filter, sample_rate_hz: float) -> Floats | None:
     corners = {"highpass": band.low_hz, "lowpass": band.high_hz}
     usable = {
-        kind: hz for kind, hz in corners.items() if hz and hz < _USABLE_SHARE_OF_RATE * sample_rate_hz
+        kind: hz
+        for kind, hz in corners.items()
+        if hz and hz < _USABLE_SHARE_OF_RATE * sample_rate_hz
     }
     if not usable:
         return None

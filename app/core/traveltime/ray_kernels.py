@@ -10,8 +10,6 @@ below and above the two ends. In a shadow it is the wave that creeps along the v
 
 import math
 
-import numpy as np
-
 from ..arrays import Floats, Ints
 from ..compiled import kernel
 
@@ -165,7 +163,7 @@ def _first_arrival(
     layers: Floats, legs: Floats, source: float, receiver: float, x: float
 ) -> tuple[float, float, float]:
     upper, lower = min(source, receiver), max(source, receiver)
-    count, fastest = np.int64(0), np.float64(0.0)
+    count, fastest = 0, 0.0
     for layer in range(len(layers)):
         top, bottom = max(upper, layers[layer, 0]), min(lower, layers[layer, 1])
         if bottom > top:
@@ -175,11 +173,11 @@ def _first_arrival(
             count += 1
     time, slowness, heading = math.inf, 0.0, (1 if receiver > source else -1)
     if count > 0:
-        slowness = _direct_slowness(legs, int(count), fastest, lower - upper, x)
-        time = slowness * x + _intercept(legs, int(count), slowness)
+        slowness = _direct_slowness(legs, count, fastest, lower - upper, x)
+        time = slowness * x + _intercept(legs, count, slowness)
     for step in range(1, -2, -2):
         start = lower if step > 0 else upper
-        earlier, other = _refracted_ray(layers, legs, int(count), fastest, start, step, x, time)
+        earlier, other = _refracted_ray(layers, legs, count, fastest, start, step, x, time)
         if other >= 0.0:
             time, slowness, heading = earlier, other, step
     layer = 0  # the one into which the ray sets off

@@ -53,7 +53,9 @@ def read_stations(table: Table) -> Contents:
         contents.stations.append(station)
         if p_delay_s is not None or s_delay_s is not None:
             contents.delays.append(
-                StationDelay(network=network, station=code, p_delay_s=p_delay_s, s_delay_s=s_delay_s)
+                StationDelay(
+                    network=network, station=code, p_delay_s=p_delay_s, s_delay_s=s_delay_s
+                )
             )
 
     table.each(read)
@@ -71,7 +73,8 @@ def _event(row: Row, table: Table) -> EventBundle:
         type=kind,
         fixed=kind == "shot" if fixed is None else fixed,
         magnitude=row.number(scale),
-        magnitude_type=row.text("magnitude_type") or {"mw": "Mw", "ml": "ML", "md": "Md"}.get(scale),
+        magnitude_type=row.text("magnitude_type")
+        or {"mw": "Mw", "ml": "ML", "md": "Md"}.get(scale),
         moment_nm=row.number("moment"),
     )
     if row.text("latitude") is None and row.text("longitude") is None:
@@ -107,7 +110,9 @@ def read_mechanisms(table: Table) -> Contents:
             event_id=bundle.event.id,
             strike_deg=row.required("strike") % 360.0,
             dip_deg=row.required("dip"),
-            rake_deg=rake if abs(rake := row.required("rake")) <= 180.0 else (rake + 180.0) % 360.0 - 180.0,
+            rake_deg=rake
+            if abs(rake := row.required("rake")) <= 180.0
+            else (rake + 180.0) % 360.0 - 180.0,
             quality=row.text("quality"),
         )
         bundle.mechanisms.append(mechanism)
@@ -128,7 +133,9 @@ def read_picks(table: Table) -> Contents:
     def read(row: Row) -> bool:
         if row.code("time") == _NO_PICK:
             return False
-        bundle = bundles[needed("event", row.code("event")) if "event" in table else source.path.stem]
+        bundle = bundles[
+            needed("event", row.code("event")) if "event" in table else source.path.stem
+        ]
         network, station = _station_codes(row, "station")
         uncertainty_s = row.number("uncertainty")
         enabled = row.flag("enabled" if "enabled" in table else "used") is not False

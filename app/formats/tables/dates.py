@@ -18,7 +18,7 @@ _THREE_NUMBERS = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)")
 
 
 def date_order(texts: Iterable[str]) -> str | None:
-    """"dmy" or "mdy" if some date in a column allows only one of them."""
+    """ "dmy" or "mdy" if some date in a column allows only one of them."""
     orders = set()
     for match in filter(None, map(_THREE_NUMBERS.match, texts)):
         if len(match[3]) == 4 and max(int(match[1]), int(match[2])) > 12:
@@ -39,7 +39,9 @@ def parse_time(text: str, order: str | None = None, needs: str = "date") -> int:
     try:
         day_ns = calendar_ns(*_date(text[: clock.start()].strip(" ,") if clock else text, order))
     except ValueError:
-        raise ValueError(f"{text!r} is not a date and time, such as 2024-02-01T12:30:05.25") from None
+        raise ValueError(
+            f"{text!r} is not a date and time, such as 2024-02-01T12:30:05.25"
+        ) from None
     if needs != "date" and (not clock or (needs == "second" and clock[3] is None)):
         raise ValueError(f"{text!r} has no {'seconds' if clock else 'time of day'}")
     if not clock:

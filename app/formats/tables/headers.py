@@ -69,7 +69,9 @@ _SYNONYMS = {
     "spread": "",
 }
 _FIELDS = {
-    word: field for field, words in _SYNONYMS.items() for word in (field.replace("_", ""), *words.split())
+    word: field
+    for field, words in _SYNONYMS.items()
+    for word in (field.replace("_", ""), *words.split())
 }
 _KM = {"km": 1.0, "m": 1e-3, "ft": 0.3048e-3}
 _METRES = {"m": 1.0, "km": 1e3, "ft": 0.3048, "masl": 1.0}

@@ -43,14 +43,17 @@ def split(line: str, separator: str) -> list[str]:
 def candidate_layouts(source: Source) -> Iterator[Layout]:
     """Every way to take one of the opening lines as the header."""
     settings = source.settings
-    chosen = {"tab": "\t", "\\t": "\t", "space": " "}.get(settings.separator or "", settings.separator)
+    chosen = {"tab": "\t", "\\t": "\t", "space": " "}.get(
+        settings.separator or "", settings.separator
+    )
     separators = (chosen,) if chosen else _SEPARATORS
     lines = source.first_lines[:_MOST_LINES_ABOVE]
     if settings.columns and "=" not in settings.columns:
         yield from _named_in_order(source, lines, separators)
         return
     renamed = {
-        old.lower(): _asked(source, new) for old, new in pairs(settings.columns, "--columns").items()
+        old.lower(): _asked(source, new)
+        for old, new in pairs(settings.columns, "--columns").items()
     }
     for index, line in enumerate(lines):
         text = line.lstrip().lstrip("#%").lstrip(" ") if line.lstrip()[:1] in ("#", "%") else line
@@ -75,7 +78,9 @@ def _asked(source: Source, name: str) -> Heading | None:
     return heading(name)
 
 
-def _named_in_order(source: Source, lines: list[str], separators: tuple[str, ...]) -> Iterator[Layout]:
+def _named_in_order(
+    source: Source, lines: list[str], separators: tuple[str, ...]
+) -> Iterator[Layout]:
     titles = [name.strip() for name in (source.settings.columns or "").split(",")]
     headings = [_asked(source, title) for title in titles]
     for index, line in enumerate(lines):
@@ -84,7 +89,9 @@ def _named_in_order(source: Source, lines: list[str], separators: tuple[str, ...
             numeric = any(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in cells)
             if len(cells) == len(titles) and numeric and not line.startswith("#"):
                 # Lines above that hold numbers are rows gone wrong, to be reported as such.
-                first = next(i for i, each in enumerate(lines) if i == index or re.match(r"\s*-?\d", each))
+                first = next(
+                    i for i, each in enumerate(lines) if i == index or re.match(r"\s*-?\d", each)
+                )
                 yield Layout(separator, first, titles, headings)
                 return
 
@@ -112,7 +119,9 @@ def rows(source: Source, layout: Layout) -> Iterator[tuple[int, list[str]]]:
     remaining = enumerate(lines[layout.first_row :], start=layout.first_row + 1)
     for number, line in remaining:
         if line.count('"') % 2 and re.search(rf'(^|{re.escape(layout.separator)})"[^"]*$', line):
-            closing = next((i for i, each in enumerate(lines[number : number + 20]) if '"' in each), -1)
+            closing = next(
+                (i for i, each in enumerate(lines[number : number + 20]) if '"' in each), -1
+            )
             if closing >= 0 and lines[number + closing].count('"') % 2:  # a cell with line breaks
                 line = " ".join([line, *(next(remaining)[1] for _ in range(closing + 1))])
         cells = _cells(line, layout.separator, width)

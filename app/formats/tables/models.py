@@ -66,9 +66,14 @@ def read_grid(table: Table) -> Contents:
     if rotated:
         x, y, *rest = rest
         frame = _fitted_frame(x, y, latitude, longitude)
-        if distance_azimuth(latitude, longitude, *frame.to_geographic(x, y))[0].max() > _FRAME_TOLERANCE_KM:
+        if (
+            distance_azimuth(latitude, longitude, *frame.to_geographic(x, y))[0].max()
+            > _FRAME_TOLERANCE_KM
+        ):
             raise source.error("grid_x and grid_y do not agree with latitude and longitude")
-    nodes, indices = zip(*(np.unique(each, return_inverse=True) for each in (depth, y, x)), strict=True)
+    nodes, indices = zip(
+        *(np.unique(each, return_inverse=True) for each in (depth, y, x)), strict=True
+    )
     shape = tuple(len(each) for each in nodes)
     if np.prod(shape, dtype=float) > min(4 * len(depth), _MOST_NODES):
         raise source.error("its points do not lie on a grid of longitudes, latitudes and depths")

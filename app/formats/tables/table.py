@@ -19,7 +19,9 @@ Value = TypeVar("Value")
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "?"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([.,]\d*)?") for mark in ",. '"}
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([.,]\d*)?") for mark in ",. '"
+}
 _NEVER_THOUSANDS = ("latitude", "longitude", "magnitude", "second", "azimuth", "strike", "dip")
 _NOT_NUMBERS = ("station", "event", "name", "network", "location", "time", "date", "start", "end")
 _ANGLE = re.compile(
@@ -91,7 +93,8 @@ class Table:
             if rival := self._rivals.get(field):
                 first = self.layout.titles[self.columns[field]]
                 raise UndecidedError(
-                    f"both {first!r} and {rival!r} could be {field}; choose with --columns NAME={field}"
+                    f"both {first!r} and {rival!r} could be {field}; "
+                    f"choose with --columns NAME={field}"
                 )
             self._read.add(field)
         return self.columns.get(field)
@@ -108,7 +111,9 @@ class Table:
     def _decimal_mark(self) -> str | None:
         if chosen := self.source.settings.decimal:
             return {"point": ".", "comma": ","}[chosen]
-        for field in sorted(self.columns.keys() - _NOT_NUMBERS, key=lambda f: f not in _NEVER_THOUSANDS):
+        for field in sorted(
+            self.columns.keys() - _NOT_NUMBERS, key=lambda f: f not in _NEVER_THOUSANDS
+        ):
             for text in self._texts(field):
                 if (match := re.fullmatch(r"[-+]?\d*([.,])\d+", text)) and (
                     field in _NEVER_THOUSANDS or not _GROUPED[match[1]].fullmatch(text)
@@ -121,7 +126,11 @@ class Table:
         digits = text
         if not _NUMBER.fullmatch(text) or self._decimal_mark == ",":
             for mark, pattern in _GROUPED.items():
-                if field not in _NEVER_THOUSANDS and mark != self._decimal_mark and pattern.fullmatch(text):
+                if (
+                    field not in _NEVER_THOUSANDS
+                    and mark != self._decimal_mark
+                    and pattern.fullmatch(text)
+                ):
                     if mark == "," and self._decimal_mark is None and "." not in text:
                         raise UndecidedError(
                             f"{text!r} may be a decimal or thousands; give --decimal comma or point"
@@ -138,7 +147,8 @@ class Table:
             known, unit = UNITS.get(field, {}), self._units.get(field, "")
             if unit and unit not in known:
                 raise UndecidedError(
-                    f"{field} is in {unit!r}, which is not known; give --units {field}={'|'.join(known)}"
+                    f"{field} is in {unit!r}, which is not known; "
+                    f"give --units {field}={'|'.join(known)}"
                 )
             self._factors[field] = known[unit] if unit else self._factor_without_unit(field)
         return self._factors[field]
@@ -243,7 +253,11 @@ class Row:
             hour, minute = divmod(self.required("hhmm"), 100)
         else:
             hour, minute = self.required("hour"), self.required("minute")
-        if not (0 <= hour < 24 and 0 <= minute < 60 and -60 < second < 600) or hour % 1 or minute % 1:
+        if (
+            not (0 <= hour < 24 and 0 <= minute < 60 and -60 < second < 600)
+            or hour % 1
+            or minute % 1
+        ):
             raise ValueError(f"{hour:g}:{minute:g}:{second:g} is not a time of day")
         since_midnight_ns = calendar_ns(1970, 1, 1, int(hour), int(minute), second)
         return parse_time(needed("date", day), table.order) + since_midnight_ns

@@ -49,7 +49,13 @@ def station_rows(stations: Iterable[Station], delays: Mapping[int, StationDelay]
     yield f"station {place} start end {delay} sensor_depth_m".split()
     for each in stations:
         dates = _time(each.start_ns), _time(each.end_ns)
-        yield each.code, *_values(each, place), *dates, *_values(delays.get(each.id), delay), each.sensor_depth_m
+        yield (
+            each.code,
+            *_values(each, place),
+            *dates,
+            *_values(delays.get(each.id), delay),
+            each.sensor_depth_m,
+        )
 
 
 def event_rows(bundles: Iterable[EventBundle]) -> Rows:
@@ -77,10 +83,13 @@ def pick_rows(bundles: Iterable[EventBundle]) -> Rows:
         for pick in bundle.picks:
             arrival = arrivals.get(pick.id)
             undecided = pick.enabled and not arrivals
-            used = None if undecided else pick.enabled and arrival is not None and arrival.weight != 0
+            used = (
+                None if undecided else pick.enabled and arrival is not None and arrival.weight != 0
+            )
             yield (
                 bundle.event.name, pick.station, pick.phase, iso_time(pick.time_ns),
-                *_values(pick, reading), *_values(arrival, "residual_s"), used, *_values(arrival, ray),
+                *_values(pick, reading),
+                *_values(arrival, "residual_s"), used, *_values(arrival, ray),
             )  # fmt: skip
 
 
@@ -91,9 +100,18 @@ def mechanism_rows(bundles: Iterable[EventBundle]) -> Rows:
     for bundle in bundles:
         if mechanism := bundle.mechanism:
             angles = mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg
-            tensor = DoubleCouple.from_plane(*angles).tensor.round(12) * (bundle.event.moment_nm or 1.0)
+            tensor = DoubleCouple.from_plane(*angles).tensor.round(12) * (
+                bundle.event.moment_nm or 1.0
+            )
             components = tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]].tolist()
-            yield bundle.event.name, *angles, mechanism.quality, *components, None, *_values(mechanism, fit)
+            yield (
+                bundle.event.name,
+                *angles,
+                mechanism.quality,
+                *components,
+                None,
+                *_values(mechanism, fit),
+            )
 
 
 def profile_rows(profile: VelocityProfile) -> Rows:
@@ -110,9 +128,15 @@ def profile_rows(profile: VelocityProfile) -> Rows:
 
 def grid_rows(grid: VelocityGrid) -> Rows:
     latitude, longitude = grid.node_positions()
-    columns = {"longitude": longitude, "latitude": latitude, "depth_km": grid.depth_km[:, None, None]}
+    columns = {
+        "longitude": longitude,
+        "latitude": latitude,
+        "depth_km": grid.depth_km[:, None, None],
+    }
     columns |= grid.fields
-    columns |= {name: np.array(np.nan) for name in ("dws", "resolution", "spread") if name not in columns}
+    columns |= {
+        name: np.array(np.nan) for name in ("dws", "resolution", "spread") if name not in columns
+    }
     if grid.frame:
         columns |= {"grid_x_km": grid.x, "grid_y_km": grid.y[:, None]}
     yield columns.keys()

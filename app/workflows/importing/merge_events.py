@@ -22,12 +22,18 @@ _NEARBY_NS = to_ns(180.0)
 _FILLED_FROM_FILES = ("time_ns", "magnitude", "magnitude_type", "moment_nm", "fixed_depth_km")
 
 
-def merge_events(project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport) -> None:
+def merge_events(
+    project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
+) -> None:
     batches = [(path, contents.events) for path, contents in read.items() if contents.events]
     if headed := [path for path, contents in read.items() if contents.header_events]:
         gathered = gather_events(each for path in headed for each in read[path].header_events)
         batches.append((headed[0], gathered))
-        if any(each.position and each.origin_ns is None for p in headed for each in read[p].header_events):
+        if any(
+            each.position and each.origin_ns is None
+            for p in headed
+            for each in read[p].header_events
+        ):
             text = "headers give an epicentre but no origin time (O), so no origin is made of it"
             report.remarks.append(Remark(headed[0], text))
     if not batches:
@@ -64,7 +70,9 @@ class _Merger:
                 wanted = incoming.event.name or compact_time(incoming.time_ns or 0)
                 name = unused_name(wanted, self._by_name)
                 renamed += name != wanted and bool(incoming.event.name)
-                event = replace(incoming.event, name=name, preferred_origin_id=None, preferred_mechanism_id=None)
+                event = replace(
+                    incoming.event, name=name, preferred_origin_id=None, preferred_mechanism_id=None
+                )
                 target = self._bundles[event.id] = EventBundle(event)
                 self._by_name[name] = event.id
                 if incoming.time_ns is not None:
@@ -76,7 +84,7 @@ class _Merger:
             text = f"{counted(renamed, 'event')} had the name of another event, and got a suffix"
             self._report.remarks.append(Remark(path, text))
         if rival_picks:
-            text = f"{counted(rival_picks, 'pick')} differ from those already there, and are added switched off"
+            text = f"{counted(rival_picks, 'pick')} with other times came in switched off"
             self._report.remarks.append(Remark(path, text))
 
     def _match(self, incoming: EventBundle, taken: set[int]) -> EventBundle | None:
@@ -110,14 +118,18 @@ class _Merger:
                 continue
             if any(_same_phase(pick, each) for each in earlier):
                 pick, rivals = replace(pick, enabled=False), rivals + 1
-            target.picks.append(pick if pick.event_id == event.id else replace(pick, event_id=event.id))
+            target.picks.append(
+                pick if pick.event_id == event.id else replace(pick, event_id=event.id)
+            )
             self._edit.put(target.picks[-1])
 
         for origin in incoming.origins:
             is_new = not any(_same_origin(origin, each) for each in target.origins)
             tally("origin", is_new)
             if is_new:
-                arrivals = tuple(each._replace(pick_id=pick_ids[each.pick_id]) for each in origin.arrivals)
+                arrivals = tuple(
+                    each._replace(pick_id=pick_ids[each.pick_id]) for each in origin.arrivals
+                )
                 target.origins.append(replace(origin, event_id=event.id, arrivals=arrivals))
                 self._edit.put(target.origins[-1])
                 if origin is incoming.origin:
@@ -138,7 +150,9 @@ class _Merger:
                 target.motions.append(replace(motion, event_id=event.id))
                 self._edit.put(target.motions[-1])
 
-        gaps = {n: getattr(incoming.event, n) for n in _FILLED_FROM_FILES if getattr(event, n) is None}
+        gaps = {
+            n: getattr(incoming.event, n) for n in _FILLED_FROM_FILES if getattr(event, n) is None
+        }
         kind = incoming.event.type if event.type == "earthquake" else event.type
         target.event = replace(event, type=kind, fixed=event.fixed or incoming.event.fixed, **gaps)
         return rivals
@@ -174,11 +188,17 @@ def _same_event(incoming: EventBundle, known: EventBundle) -> bool:
     shared = sum(any(_same_pick(a, b) for b in known.picks) for a in incoming.picks)
     if incoming.picks and shared >= min(2, len(incoming.picks)):
         return True
-    return not incoming.origins and not incoming.picks and incoming.event.time_ns == known.event.time_ns
+    return (
+        not incoming.origins
+        and not incoming.picks
+        and incoming.event.time_ns == known.event.time_ns
+    )
 
 
 def _angles(mechanism: Mechanism) -> tuple[float, ...]:
-    return tuple(round(each, 4) for each in (mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg))
+    return tuple(
+        round(each, 4) for each in (mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg)
+    )
 
 
 def _ray(motion: FirstMotion) -> tuple[object, ...]:

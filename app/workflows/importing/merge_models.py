@@ -16,7 +16,11 @@ from .report import ImportReport
 
 
 def merge_models(
-    project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport, wanted: str | None
+    project: Project,
+    read: dict[Path, Contents],
+    edit: Edit,
+    report: ImportReport,
+    wanted: str | None,
 ) -> None:
     models = project.records(Model)
     arrived: dict[Path, Model] = {}
@@ -35,12 +39,13 @@ def merge_models(
             raise RiftscopeError(f"There is no model called {wanted!r}. The models are: {names}.")
     elif current is None:
         profiles = {path: model for path, model in arrived.items() if model.profile}
-        candidates = {m for path, m in profiles.items() if path not in incidental} or {*profiles.values()}
+        candidates = {m for path, m in profiles.items() if path not in incidental} or {
+            *profiles.values()
+        }
         if len(candidates) == 1:
             chosen = candidates.pop()
         elif candidates:
-            names = listed(sorted(model.name for model in candidates))
-            report.advice.append(f"Several models came together, so choose the location model: {names}.")
+            report.model_choices = sorted(model.name for model in candidates)
     if chosen is not None and chosen != current:
         use_for_location(project, chosen, edit)
         report.advice.append(f"{chosen.name} is the location model.")
@@ -48,7 +53,9 @@ def merge_models(
     for path, contents in read.items():
         if contents.delays:
             # A VELEST run writes its model and its delays under one name.
-            owner = next((m for p, m in arrived.items() if p.with_suffix("") == path.with_suffix("")), chosen)
+            owner = next(
+                (m for p, m in arrived.items() if p.with_suffix("") == path.with_suffix("")), chosen
+            )
             _merge_delays(project, contents.delays, owner, edit, report)
             where = f"go to the model {owner.name}" if owner else "wait for a location model"
             report.remarks.append(Remark(path, f"its station delays {where}"))
@@ -61,7 +68,9 @@ def _admit(found: NamedModel, models: list[Model], edit: Edit, report: ImportRep
         edit.grids.append(found.velocities)
     else:
         model = Model(name=name, profile=found.velocities)
-    twin = next((each for each in models if replace(model, id=each.id, name=each.name) == each), None)
+    twin = next(
+        (each for each in models if replace(model, id=each.id, name=each.name) == each), None
+    )
     report.tally("1-D model" if model.profile else "3-D model", twin is None)
     if twin is None:
         models.append(model)
@@ -70,10 +79,16 @@ def _admit(found: NamedModel, models: list[Model], edit: Edit, report: ImportRep
 
 
 def _merge_delays(
-    project: Project, delays: list[StationDelay], owner: Model | None, edit: Edit, report: ImportReport
+    project: Project,
+    delays: list[StationDelay],
+    owner: Model | None,
+    edit: Edit,
+    report: ImportReport,
 ) -> None:
     model_id = owner.id if owner else None
-    pending = (each for each in edit.puts if isinstance(each, StationDelay) and each.model_id == model_id)
+    pending = (
+        each for each in edit.puts if isinstance(each, StationDelay) and each.model_id == model_id
+    )
     known = {
         (each.network, each.station): each
         for each in (*project.records(StationDelay, model_id=model_id), *pending)

@@ -28,7 +28,9 @@ def _dates(entry: Dated) -> tuple[int | None, int | None]:
     return entry.start_ns, entry.end_ns
 
 
-def _header_epochs(entries: list[tuple[Entry, Path]], alike: Callable[[Entry, Entry], bool]) -> list[tuple[Entry, Path]]:
+def _header_epochs(
+    entries: list[tuple[Entry, Path]], alike: Callable[[Entry, Entry], bool]
+) -> list[tuple[Entry, Path]]:
     """Waveform headers each hold for one trace. Make them hold until a header says otherwise."""
     epochs: list[tuple[Entry, Path]] = []
     for entry, path in sorted(entries, key=lambda each: each[0].start_ns or 0):
@@ -40,12 +42,16 @@ def _header_epochs(entries: list[tuple[Entry, Path]], alike: Callable[[Entry, En
     return epochs
 
 
-def merge_stations(project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport) -> None:
+def merge_stations(
+    project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
+) -> None:
     incoming: list[tuple[Station, Path]] = []
-    headers = defaultdict(list)
+    headers: dict[str, list[tuple[Station, Path]]] = defaultdict(list)
     for path, contents in read.items():
         for station in contents.stations:
-            (headers[station.name] if station.source == "header" else incoming).append((station, path))
+            (headers[station.name] if station.source == "header" else incoming).append(
+                (station, path)
+            )
     stored = project.records(Station)
     by_code = defaultdict(list)
     for station in stored:
@@ -81,12 +87,19 @@ def _admit(station: Station, path: Path, same_code: list[Station], report: Impor
             return
         wins = rank < rival_rank or rank == rival_rank == 0
         winner, loser = (station, rival) if wins else (rival, station)
-        apart_m = 1000.0 * distance_azimuth(winner.latitude, winner.longitude, loser.latitude, loser.longitude)[0]
-        higher_m = 1000.0 * abs(winner.depth_km - loser.depth_km) if loser.elevation_m is not None else 0.0
-        if loser.source != "listing" and max(apart_m, higher_m) > 50.0:
+        apart_m = (
+            1000.0
+            * distance_azimuth(winner.latitude, winner.longitude, loser.latitude, loser.longitude)[
+                0
+            ]
+        )
+        higher_m = (
+            1000.0 * abs(winner.depth_km - loser.depth_km) if loser.elevation_m is not None else 0.0
+        )
+        if loser.source != "listing" and max(float(apart_m), higher_m) > 50.0:
             text = (
-                f"{station.code} lies {apart_m:.0f} m across and {higher_m:.0f} m in height from its "
-                f"other entry; {'this' if wins else 'the other'} one is used"
+                f"{station.code} lies {apart_m:.0f} m across and {higher_m:.0f} m in height "
+                f"from its other entry; {'this' if wins else 'the other'} one is used"
             )
             report.remarks.append(Remark(path, text))
         if not wins:
@@ -116,6 +129,11 @@ def merge_channels(project: Project, read: dict[Path, Contents], edit: Edit) -> 
         if codes[-1] == "header" and not known:
             entries = _header_epochs(entries, _same_direction)
         for channel, _ in entries:
-            if not any(_same_direction(channel, k) and k.covers(channel.start_ns) and k.covers(channel.end_ns) for k in known):
+            if not any(
+                _same_direction(channel, k)
+                and k.covers(channel.start_ns)
+                and k.covers(channel.end_ns)
+                for k in known
+            ):
                 edit.remove(each for each in known if _dates(each) == _dates(channel)).put(channel)
                 known.append(channel)

@@ -10,7 +10,9 @@ from ...project.waveform_index import file_record, find_file
 from .report import ImportReport
 
 
-def merge_waveforms(project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport) -> None:
+def merge_waveforms(
+    project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
+) -> None:
     known = {find_file(project, file): file for file in project.records(WaveformFile)}
     for path, contents in read.items():
         if contents.waveform_format is None:

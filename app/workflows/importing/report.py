@@ -19,6 +19,8 @@ class ImportReport:
     skipped: list[Remark] = field(default_factory=list)
     """Files in a folder that are of no known format."""
     advice: list[str] = field(default_factory=list)
+    model_choices: list[str] = field(default_factory=list)
+    """Models that came together, of which the user must choose the location model."""
 
     @property
     def lost(self) -> list[Remark]:
@@ -49,14 +51,16 @@ class ImportReport:
 
 def _counts(counter: Counter[str]) -> str:
     plurals = {"polarity": "polarities"}
-    return ", ".join(counted(count, noun, plurals.get(noun)) for noun, count in counter.items() if count)
+    return ", ".join(
+        counted(count, noun, plurals.get(noun)) for noun, count in counter.items() if count
+    )
 
 
 def _per_file(remarks: list[Remark]) -> list[str]:
     by_file = defaultdict(list)
     for remark in remarks:
         by_file[remark.path].append(remark)
-    lines = []
+    lines: list[str] = []
     for path, own in by_file.items():
         lines += map(str, sorted(own, key=lambda remark: remark.line or 0)[:_MOST_FOR_A_FILE])
         if len(own) > _MOST_FOR_A_FILE:
@@ -68,7 +72,9 @@ def _folded(remarks: list[Remark]) -> list[str]:
     by_text = defaultdict(list)
     for remark in remarks:
         by_text[remark.text].append(remark)
-    lines = []
+    lines: list[str] = []
     for same in by_text.values():
-        lines += [f"{same[0]} (and {len(same) - 1:,} more like it)"] if len(same) > 5 else map(str, same)
+        lines += (
+            [f"{same[0]} (and {len(same) - 1:,} more like it)"] if len(same) > 5 else map(str, same)
+        )
     return lines

@@ -67,10 +67,15 @@ def import_files(
     merge_events(project, read, edit, report)
     merge_models(project, read, edit, report, settings.location_model)
     merge_waveforms(project, read, edit, report)
-    stations = [*project.records(Station), *(each for each in edit.puts if isinstance(each, Station))]
+    stations = [
+        *project.records(Station),
+        *(each for each in edit.puts if isinstance(each, Station)),
+    ]
     for name, target in mapping.items():
         network, code = split_name(target)
-        if not any(each.code == code and networks_agree(each.network, network) for each in stations):
+        if not any(
+            each.code == code and networks_agree(each.network, network) for each in stations
+        ):
             raise RiftscopeError(f"{name} cannot be mapped to {target}: there is no such station.")
         map_station(project, name, target, edit)
     return edit, report
@@ -84,7 +89,10 @@ def _files(paths: list[Path], report: ImportReport) -> Iterator[tuple[Path, bool
                 folders.remove("volumes")
             folders[:] = sorted(name for name in folders if not name.startswith("."))
             for name in sorted(names):
-                if not name.startswith((".", "riftscope.sqlite")) and (Path(parent) / name).is_file():
+                if (
+                    not name.startswith((".", "riftscope.sqlite"))
+                    and (Path(parent) / name).is_file()
+                ):
                     yield Path(parent) / name, False
     for path in paths:
         if not path.exists():

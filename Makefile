@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test check bench pictures setup
+
+demo: setup  ## Open the workstation on the example
+	$(BIN)/riftscope demo
+
+test: setup  ## Run the tests; ARGS goes to pytest
+	$(BIN)/pytest $(ARGS)
+
+check: setup  ## Lint, types and import contracts
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict app
+	$(BIN)/lint-imports
+
+bench: setup  ## Measure speed
+	$(BIN)/python tests/benchmarks/run.py $(ARGS)
+
+pictures: setup  ## Draw the pictures in docs/ again
+	$(BIN)/python docs/draw_pictures.py
+
+setup:
+	@PYTHON="$(PYTHON)" sh packaging/setup.sh

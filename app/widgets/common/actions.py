@@ -1,0 +1,164 @@
+"""The one table of actions, from which menus, shortcuts, the palette and the key sheet are made."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+
+
+class ActionSpec(NamedTuple):
+    id: str
+    menu: str
+    text: str
+    keys: tuple[str, ...] = ()
+    checkable: bool = False
+    starts_group: bool = False
+
+
+def _menu(name: str, *groups: list[tuple[str, ...]]) -> Iterator[ActionSpec]:
+    """Rows are (id, text, keys...). A text that ends in ? is a switch."""
+    for group in groups:
+        for index, (action_id, text, *keys) in enumerate(group):
+            yield ActionSpec(
+                action_id, name, text.rstrip("?"), tuple(keys), text.endswith("?"), index == 0
+            )
+
+
+# Every picking action has a key under the left hand, so that the right can stay on the mouse.
+ACTIONS = (
+    *_menu(
+        "File",
+        [
+            ("file.new", "New project…", "Ctrl+N"),
+            ("file.open", "Open project…", "Ctrl+O"),
+            ("example.krafla", "Open the Krafla example (synthetic)"),
+            ("example.unterhaching", "Open the Unterhaching example"),
+        ],
+        [
+            ("project.import_files", "Import files…", "Ctrl+I"),
+            ("project.import_folder", "Import a folder…", "Ctrl+Shift+I"),
+            ("project.export", "Export a table…", "Ctrl+E"),
+            ("project.picture", "Save a picture of the view…", "Ctrl+Shift+E"),
+        ],
+        [
+            ("project.station_codes", "Map station codes…"),
+            ("project.relink", "Find moved waveforms…"),
+        ],
+        [("project.close", "Close project", "Ctrl+W"), ("file.quit", "Quit", "Ctrl+Q")],
+    ),
+    *_menu(
+        "Edit",
+        [("edit.undo", "Undo", "Ctrl+Z"), ("edit.redo", "Redo", "Ctrl+Shift+Z", "Ctrl+Y")],
+        [("edit.settings", "Settings…", "Ctrl+,")],
+    ),
+    *_menu(
+        "Event",
+        [
+            ("event.next", "Next event", "E", "PgDown"),
+            ("event.previous", "Previous event", "Q", "PgUp"),
+        ],
+        [("event.new", "New event…", "Ctrl+Shift+N"), ("event.delete", "Delete event")],
+        [
+            ("event.locate", "Locate", "Ctrl+L"),
+            ("event.locate_all", "Locate all events", "Ctrl+Shift+L"),
+        ],
+    ),
+    *_menu(
+        "Pick",
+        [
+            ("pick.p", "Pick P at the cursor", "P", "A"),
+            ("pick.s", "Pick S at the cursor", "S"),
+            ("pick.delete", "Delete the pick", "Del", "Backspace", "B"),
+            ("pick.other_phase", "Go to the other phase", "W"),
+        ],
+        [
+            ("pick.earlier", "One sample earlier", "Left", "Z"),
+            ("pick.later", "One sample later", "Right", "X"),
+            ("pick.much_earlier", "Ten samples earlier", "Shift+Left", "Shift+Z"),
+            ("pick.much_later", "Ten samples later", "Shift+Right", "Shift+X"),
+        ],
+        [("pick.up", "Polarity up", "C", "U"), ("pick.down", "Polarity down", "D")],
+        [
+            ("pick.class0", "Uncertainty class 0", "0", "`"),
+            *((f"pick.class{n}", f"Uncertainty class {n}", str(n)) for n in (1, 2, 3)),
+            ("pick.switch", "Switch the pick off or on", "4"),
+        ],
+        [
+            ("pick.next_station", "Next station", "Down", "Space"),
+            ("pick.previous_station", "Previous station", "Up", "Shift+Space"),
+            ("pick.next_sensor", "Next sensor of the station", "V"),
+            ("pick.next_component", "Next component in the section", "T"),
+        ],
+        [
+            ("pick.next_filter", "Next filter", "F"),
+            ("pick.previous_filter", "Previous filter", "Shift+F"),
+            ("pick.louder", "More gain", "G"),
+            ("pick.quieter", "Less gain", "Shift+G"),
+            ("pick.zoom_in", "Zoom in", "+", "="),
+            ("pick.zoom_out", "Zoom out", "-"),
+        ],
+    ),
+    *_menu(
+        "Mechanism",
+        [
+            ("mechanism.accept", "Accept the mechanism", "Ctrl+Return"),
+            ("mechanism.best", "Return to the best fit", "Ctrl+B"),
+        ],
+        [("mechanism.fit_all", "Fit all mechanisms", "Ctrl+Shift+M")],
+    ),
+    *_menu(
+        "View",
+        [
+            ("view.pick", "Pick?", "Ctrl+1"),
+            ("view.catalogue", "Catalogue?", "Ctrl+2"),
+            ("view.mechanism", "Mechanism?", "Ctrl+3"),
+            ("view.model", "Model?", "Ctrl+4"),
+        ],
+        [("view.reset", "Reset the view", "R"), ("map.draw_section", "Draw a section?", "L")],
+        [("view.reset_layout", "Restore the panels"), ("view.dark", "Dark theme?", "Ctrl+T")],
+    ),
+    *_menu(
+        "Help",
+        [
+            ("help.keys", "Keys and gestures", "?", "F1"),
+            ("help.palette", "Find an action…", "Ctrl+K"),
+        ],
+        [("help.log", "Show where the log is")],
+    ),
+)
+
+
+class Actions(QObject):
+    """An action is enabled while something that can carry it out is on show."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._actions: dict[str, QAction] = {}
+        self._handlers: dict[str, dict[QObject, Callable[[], object]]] = {}
+        for spec in ACTIONS:
+            action = self._actions[spec.id] = QAction(
+                spec.text, self, checkable=spec.checkable, enabled=False
+            )
+            action.setShortcuts([QKeySequence(key) for key in spec.keys])
+            action.setToolTip(f"{spec.text} ({spec.keys[0]})" if spec.keys else spec.text)
+            action.setObjectName(spec.id)
+            action.triggered.connect(self._carry_out)
+            self._handlers[spec.id] = {}
+
+    def __getitem__(self, action_id: str) -> QAction:
+        return self._actions[action_id]
+
+    def _carry_out(self) -> None:
+        for handler in list(self._handlers[self.sender().objectName()].values()):
+            handler()
+
+    def bind(self, owner: QObject, handlers: dict[str, Callable[[], object]]) -> None:
+        for action_id, handler in handlers.items():
+            self._handlers[action_id][owner] = handler
+            self._actions[action_id].setEnabled(True)
+
+    def release(self, owner: QObject) -> None:
+        for action_id, handlers in self._handlers.items():
+            if handlers.pop(owner, None) and not handlers:
+                self._actions[action_id].setEnabled(False)

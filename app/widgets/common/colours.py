@@ -1,0 +1,87 @@
+"""Perceptually uniform colour maps (Fabio Crameri's), and the bar that explains them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from ...core.arrays import Floats
+from .painting import round_ticks, small_font, text_at, text_box
+from .theme import pen, theme
+
+Colours = NDArray[np.uint8]
+
+
+@cache
+def colour_table(name: str, part: tuple[int, int] = (0, 255)) -> Colours:
+    """256 rows of RGBA, read from cmcrameri's files: importing it would load Matplotlib."""
+    spec = find_spec("cmcrameri")
+    assert spec is not None
+    rgb = np.loadtxt(Path(spec.origin or "").parent / "cmaps" / f"{name.removesuffix('_r')}.txt")
+    table = np.column_stack([np.rint(rgb * 255.0), np.full(len(rgb), 255)]).astype(np.uint8)
+    rows = np.linspace(*part, 256).round().astype(int)
+    return np.take(table, rows[::-1] if name.endswith("_r") else rows, axis=0)
+
+
+@dataclass(frozen=True)
+class ColourScale:
+    name: str
+    low: float
+    high: float
+    title: str
+    ticks: Callable[[float, float, float], list[tuple[float, str]]] = round_ticks
+    part: tuple[int, int] = (0, 255)
+
+    def colours(self, values: Floats, missing: tuple[int, int, int, int] = (0, 0, 0, 0)) -> Colours:
+        share = (values - self.low) / ((self.high - self.low) or 1.0)
+        table = np.vstack([colour_table(self.name, self.part), missing]).astype(np.uint8)
+        index = np.where(np.isnan(share), 256.0, np.clip(share * 256.0, 0.0, 255.0)).astype(np.intp)
+        return table.view(np.uint32)[index].view(np.uint8)
+
+
+def draw_colour_bar(painter: QPainter, area: QRectF, scale: ColourScale) -> None:
+    """The title, the bar and its ticks, from top to bottom of an area about 40 pixels high."""
+    painter.setFont(small_font())
+    painter.setPen(pen(theme().text))
+    title = text_at(painter, area.left(), area.top(), scale.title, (0.0, 0.0))
+    bar = QRectF(area.left(), title.bottom() + 2.0, area.width(), 8.0)
+    painter.drawImage(
+        bar,
+        QImage(colour_table(scale.name, scale.part).data, 256, 1, QImage.Format.Format_RGBA8888),
+    )
+    painter.setPen(pen(theme().muted))
+    clear_from = -1e9
+    for value, text in scale.ticks(scale.low, scale.high, area.width() / 28.0):
+        x = bar.left() + bar.width() * (value - scale.low) / ((scale.high - scale.low) or 1.0)
+        box = text_box(painter, x, bar.bottom() + 3.0, text, (0.5, 0.0))
+        shift = max(0.0, area.left() - 6.0 - box.left()) - max(
+            0.0, box.right() - area.right() - 6.0
+        )
+        if box.left() + shift > clear_from:
+            painter.drawLine(round(x), round(bar.bottom()), round(x), round(bar.bottom()) + 2)
+            clear_from = (
+                text_at(painter, x + shift, bar.bottom() + 3.0, text, (0.5, 0.0)).right() + 6.0
+            )
+
+
+class ColourBar(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.scale: ColourScale | None = None
+        self.setFixedSize(260, 46)
+
+    def show_scale(self, scale: ColourScale | None) -> None:
+        self.scale = scale
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.scale:
+            with QPainter(self) as painter:
+                draw_colour_bar(painter, QRectF(self.rect()).adjusted(10, 2, -10, 0), self.scale)

@@ -1,0 +1,106 @@
+"""Small pieces of drawing that several views use."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QFont, QGuiApplication, QPainter, QPolygonF
+
+from ...core.arrays import Floats
+from .theme import pen, theme
+
+
+def small_font(bold: bool = False) -> QFont:
+    font = QGuiApplication.font()
+    font.setPointSizeF(font.pointSizeF() * 0.88)
+    font.setBold(bold)
+    return font
+
+
+def round_step(span: float, most: float) -> float:
+    """1, 2 or 5 times a power of ten, giving at most so many steps over the span."""
+    rough = max(span, 1e-12) / max(most, 1.0)
+    power = 10.0 ** math.floor(math.log10(rough))
+    return next(
+        power * factor for factor in (1.0, 2.0, 5.0, 10.0) if power * factor >= rough * (1 - 1e-9)
+    )
+
+
+def round_ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    step = round_step(high - low, most)
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    return [(count * step, minus(f"{count * step:.{decimals}f}")) for count in counts]
+
+
+def minus(text: str) -> str:
+    return text.replace("-", "−")
+
+
+def shown(value: float | None, form: str, missing: str = "") -> str:
+    return (
+        missing if value is None else minus(format(value, "z" + form if form[0] == "." else form))
+    )
+
+
+def polygon(points: Floats) -> QPolygonF:
+    from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+
+    result: QPolygonF = create_qpolygonf(len(points))
+    if len(points):
+        ndarray_from_qpolygonf(result)[:] = np.clip(points, -1e6, 1e6)
+    return result
+
+
+def text_at(
+    painter: QPainter, x: float, y: float, text: str, anchor: tuple[float, float] = (0.0, 0.5)
+) -> QRectF:
+    """Draw text with the point at `anchor`: (0, 0) is its top left, (1, 1) its bottom right."""
+    box = text_box(painter, x, y, text, anchor)
+    painter.drawText(QPointF(box.left(), box.top() + painter.fontMetrics().ascent()), text)
+    return box
+
+
+def text_box(
+    painter: QPainter, x: float, y: float, text: str, anchor: tuple[float, float] = (0.0, 0.5)
+) -> QRectF:
+    width, height = painter.fontMetrics().horizontalAdvance(text), painter.fontMetrics().height()
+    return QRectF(x - anchor[0] * width, y - anchor[1] * height, width, height)
+
+
+class Labeller:
+    """Writes names beside symbols where they cover no symbol and no other name."""
+
+    def __init__(self, painter: QPainter, symbols: Floats, radius: float) -> None:
+        self._painter, self._radius = painter, radius
+        self._taken = [
+            QRectF(x - radius, y - radius, 2.0 * radius, 2.0 * radius) for x, y in symbols.tolist()
+        ]
+
+    def write(self, x: float, y: float, text: str, always: bool = False) -> None:
+        for side in (1.0, -1.0):
+            place = (
+                x + side * (self._radius + (6.0 if always else 2.0)),
+                y,
+                text,
+                (float(side < 0.0), 0.5),
+            )
+            box = text_box(self._painter, *place).adjusted(0.0, 2.0, 0.0, -2.0)
+            if always or not any(map(box.intersects, self._taken)):
+                text_at(self._painter, *place)
+                self._taken.append(box)
+                return
+
+
+def draw_advice(painter: QPainter, area: QRect, text: str) -> None:
+    """What to do next, in a view with nothing to show."""
+    painter.setPen(pen(theme().muted))
+    painter.setFont(QGuiApplication.font())
+    flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+    painter.drawText(area.adjusted(16, 8, -16, -8), flags, text)
+
+
+def draw_synthetic_mark(painter: QPainter, area: QRect | QRectF) -> None:
+    painter.setFont(small_font())
+    painter.setPen(pen(theme().warning, alpha=0.85))
+    text_at(painter, area.right() - 6, area.top() + 3, "synthetic", (1.0, 0.0))

@@ -1,0 +1,52 @@
+"""What the analyst is looking at. It is all that views share besides the project."""
+
+from dataclasses import asdict
+
+from PySide6.QtCore import QObject, Signal
+
+from ...core.geodesy import SectionLine
+from ...project import Project
+
+
+class Selection(QObject):
+    event_changed = Signal()
+    station_changed = Signal()
+    section_changed = Signal()
+    model_changed = Signal()
+
+    def __init__(self, project: Project, parent: QObject) -> None:
+        super().__init__(parent)
+        self.event_id: int | None = project.state("event")
+        self.model_id: int | None = project.state("model")
+        self.station: str | None = None
+        self.pick_id: int | None = None
+        line = project.state("section")
+        self.section = line and SectionLine(
+            tuple(line["start"]), tuple(line["end"]), line["width_km"]
+        )
+
+    def select_event(self, event_id: int | None) -> None:
+        if event_id != self.event_id:
+            self.event_id, self.station, self.pick_id = event_id, None, None
+            self.event_changed.emit()
+
+    def select_station(self, station: str | None, pick_id: int | None = None) -> None:
+        if (station, pick_id) != (self.station, self.pick_id):
+            self.station, self.pick_id = station, pick_id
+            self.station_changed.emit()
+
+    def select_section(self, line: SectionLine) -> None:
+        self.section = line
+        self.section_changed.emit()
+
+    def select_model(self, model_id: int | None) -> None:
+        if model_id != self.model_id:
+            self.model_id = model_id
+            self.model_changed.emit()
+
+    def as_state(self) -> dict[str, object]:
+        return {
+            "event": self.event_id,
+            "model": self.model_id,
+            "section": self.section and asdict(self.section),
+        }

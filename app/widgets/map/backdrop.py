@@ -1,0 +1,142 @@
+"""Land, sea, graticule and scale bar."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from ...core.arrays import Floats
+from ...core.geodesy import KM_PER_DEGREE, LocalFrame, wrap_longitude
+from ...formats.coastlines import shores_within
+from ..common.painting import polygon, round_step, round_ticks, small_font, text_at
+from ..common.theme import pen, shade, theme
+from .plot import Viewport
+
+_FARTHEST_KM = 9000.0  # beyond this the projection tears outlines apart
+
+
+@dataclass(frozen=True)
+class Region:
+    """Longitudes run on from the frame's, so they may pass ±180°."""
+
+    south: float
+    north: float
+    west: float
+    east: float
+
+    @classmethod
+    def of(cls, frame: LocalFrame, view_km: QRectF, margin: float = 0.0) -> "Region":
+        share = np.linspace(-margin, 1.0 + margin, 13)
+        east_km, north_km = np.meshgrid(
+            view_km.left() + share * view_km.width(), view_km.top() + share * view_km.height()
+        )
+        if np.hypot(east_km, north_km).max() > _FARTHEST_KM:
+            return cls(-90.0, 90.0, frame.longitude - 180.0, frame.longitude + 180.0)
+        latitude, longitude = frame.to_geographic(north_km, east_km)
+        turn = (longitude - frame.longitude + 180.0) % 360.0 - 180.0
+        south, north = float(latitude.min()), float(latitude.max())
+        pole_km = math.copysign((90.0 - abs(frame.latitude)) * KM_PER_DEGREE, frame.latitude)
+        if east_km.min() < 0.0 < east_km.max() and north_km.min() < pole_km < north_km.max():
+            south, north = (south, 90.0) if pole_km > 0.0 else (-90.0, north)
+            turn = np.array([-180.0, 180.0])
+        return cls(
+            south, north, frame.longitude + float(turn.min()), frame.longitude + float(turn.max())
+        )
+
+    def serves(self, view: "Region") -> bool:
+        """Whether it covers a view, and is not so much larger that its outlines are coarse."""
+        covers = self.south <= view.south and view.north <= self.north
+        covers = covers and self.west <= view.west and view.east <= self.east
+        return covers and self.north - self.south < max(12.0 * (view.north - view.south), 3.0)
+
+
+@dataclass(frozen=True)
+class Coast:
+    frame: LocalFrame
+    region: Region
+    outlines: list[tuple[bool, Floats]]
+    """Whether each encloses land, and its (east, north) in km."""
+
+    @classmethod
+    def load(cls, frame: LocalFrame, region: Region) -> "Coast":
+        outlines = []
+        for shore in shores_within(region.south, region.north, region.west, region.east):
+            north_km, east_km = frame.to_local(*_densified(shore.latitude, shore.longitude))
+            outlines.append((shore.encloses_land, np.column_stack([east_km, north_km])))
+        return cls(frame, region, outlines)
+
+    def draw(self, painter: QPainter, viewport: Viewport) -> None:
+        painter.fillRect(viewport.area, shade(theme().sea))
+        painter.setPen(pen(theme().faint, 0.9))
+        for is_land, outline in self.outlines:
+            # Land around the far side of the Earth would fill the wrong side of its outline.
+            torn = np.hypot(*outline.T).max() > 2.0 * _FARTHEST_KM
+            painter.setBrush(
+                Qt.BrushStyle.NoBrush if torn else shade(theme().land if is_land else theme().sea)
+            )
+            painter.drawPolygon(polygon(viewport.pixels(*outline.T)))
+
+
+def _densified(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
+    """With points added along the long edges of the box, which curve on the map."""
+    along = np.concatenate([[0.0], np.cumsum(np.hypot(np.diff(latitude), np.diff(longitude)))])
+    finer = np.union1d(along, np.arange(0.0, along[-1], 1.0))
+    return np.interp(finer, along, latitude), np.interp(finer, along, longitude)
+
+
+def draw_graticule(
+    painter: QPainter, viewport: Viewport, frame: LocalFrame, region: Region
+) -> None:
+    area = viewport.area
+    painter.setFont(small_font())
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    along = np.linspace(0.0, 1.0, 73)
+    across_latitude = region.south + along * (region.north - region.south)
+    across_longitude = region.west + along * (region.east - region.west)
+    parallels = round_ticks(region.south, region.north, area.height() / 70.0)
+    meridians = round_ticks(region.west, region.east, area.width() / 85.0)
+    for is_parallel, ticks in ((True, parallels), (False, meridians)):
+        for value, text in ticks:
+            north_km, east_km = frame.to_local(
+                *((value, across_longitude) if is_parallel else (across_latitude, value))
+            )
+            points = viewport.pixels(east_km, north_km)
+            painter.setPen(pen(theme().muted, alpha=0.2))
+            painter.drawPolyline(polygon(points))
+            inside = points[viewport.contains(points, 0.0)]
+            if not len(inside):
+                continue
+            degrees = value if is_parallel else wrap_longitude(value)
+            letter = ("NS" if is_parallel else "EW")[degrees < 0]
+            name = f"{abs(degrees):.{len(text.partition('.')[2])}f}°{letter}"
+            painter.setPen(pen(theme().muted))
+            x, y = inside[inside[:, 0].argmin()] if is_parallel else inside[inside[:, 1].argmax()]
+            if is_parallel and 14.0 < y < area.bottom() - 40.0:
+                text_at(painter, 4.0 if x < 40.0 else x, y, name, (0.0, 1.0))
+            elif not is_parallel and x < area.right() - 50.0:
+                text_at(
+                    painter,
+                    x + 3.0,
+                    area.bottom() - 2.0 if y > area.bottom() - 40.0 else y,
+                    name,
+                    (0.0, 1.0),
+                )
+
+
+def draw_scale_bar(painter: QPainter, viewport: Viewport) -> None:
+    length_km = round_step(viewport.area.width() / viewport.pixels_per_km, 10.0)
+    left, y = 10.0, viewport.area.bottom() - 26.0
+    right = left + length_km * viewport.pixels_per_km
+    painter.setPen(pen(theme().text, 1.4))
+    painter.drawLines(
+        [QLineF(left, y, right, y), QLineF(left, y - 4, left, y), QLineF(right, y - 4, right, y)]
+    )
+    painter.setFont(small_font())
+    text_at(
+        painter,
+        right + 5.0,
+        y - 2.0,
+        f"{length_km:g} km" if length_km >= 1.0 else f"{length_km * 1000:g} m",
+    )

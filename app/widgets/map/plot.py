@@ -1,0 +1,151 @@
+"""A pyqtgraph plot whose layers paint themselves in pixels, which is quick for many symbols."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter, QPixmap, QTransform
+
+from ...core.arrays import Floats
+from ..common.axes import colour_axes
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """The part of a plot on show: its rectangle in pixels, and where data fall in it."""
+
+    area: QRectF
+    transform: QTransform
+    ratio: float = 1.0
+
+    def pixels(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        t = self.transform
+        return np.stack(
+            [np.multiply(x, t.m11()) + t.dx(), np.multiply(y, t.m22()) + t.dy()], axis=-1
+        )
+
+    def contains(self, points: Floats, margin: float = 10.0) -> np.ndarray:
+        half = np.array([self.area.width(), self.area.height()]) / 2.0 + margin
+        inside: np.ndarray = (np.abs(points - self.area.center().toTuple()) <= half).all(axis=-1)
+        return inside
+
+    @property
+    def pixels_per_km(self) -> float:
+        return abs(self.transform.m11())
+
+
+Painting = Callable[[QPainter, Viewport], None]
+
+
+class Layer(pg.GraphicsObject):
+    """With `keep`, the picture is painted again only after `refresh` or a change of view."""
+
+    def __init__(self, plot: "Plot", draw: Painting, keep: bool) -> None:
+        super().__init__()
+        self._plot, self._draw, self._keep = plot, draw, keep
+        self._kept: tuple[Viewport, QPixmap] | None = None
+
+    def refresh(self) -> None:
+        self._kept = None
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self._plot.box.viewRect())
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        viewport = self._plot.view_port()
+        painter.setWorldTransform(self._plot.box.sceneTransform() * self._plot.viewportTransform())
+        if not self._keep:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._draw(painter, viewport)
+            return
+        if self._kept is None or self._kept[0] != viewport:
+            picture = QPixmap((viewport.area.size() * viewport.ratio).toSize())
+            picture.setDevicePixelRatio(viewport.ratio)
+            picture.fill(Qt.GlobalColor.transparent)
+            with QPainter(picture) as inner:
+                inner.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self._draw(inner, viewport)
+            self._kept = viewport, picture
+        painter.drawPixmap(0, 0, self._kept[1])
+
+
+class _Box(pg.ViewBox):
+    clicked = Signal(object)
+    drawn = Signal(object, object, bool)
+
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0.0)
+        self.is_drawing = False
+        self.disableAutoRange()
+
+    def mouseClickEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            event.accept()
+            self.clicked.emit(np.array([event.pos().x(), event.pos().y()]))
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        if self.is_drawing and event.button() == Qt.MouseButton.LeftButton:
+            event.accept()
+            self.drawn.emit(
+                self.mapToView(event.buttonDownPos()), self.mapToView(event.pos()), event.isFinish()
+            )
+        else:
+            super().mouseDragEvent(event, axis)
+
+
+class Plot(pg.PlotWidget):
+    """Equal scales on both axes. Drag pans and the wheel zooms."""
+
+    def __init__(self) -> None:
+        box = _Box()
+        super().__init__(viewBox=box)
+        self.box = box
+        self.layers: list[Layer] = []
+        self.box.setAspectLocked(True)
+        self.plotItem.hideButtons()
+        self.setMinimumSize(160, 130)
+        self._fitted: QRectF | None = None
+        self.box.sigRangeChangedManually.connect(self._leave_fit)
+        self.box.sigResized.connect(self._fit_again)
+
+    def add_layer(self, draw: Painting, keep: bool = False) -> Layer:
+        self.layers.append(layer := Layer(self, draw, keep))
+        self.box.addItem(layer, ignoreBounds=True)
+        return layer
+
+    def view_port(self) -> Viewport:
+        return Viewport(self.box.rect(), self.box.childTransform(), self.devicePixelRatioF())
+
+    def widget_point(self, x: float, y: float) -> QPointF:
+        """Where a data point is in this widget."""
+        self.box.updateMatrix()
+        return QPointF(self.mapFromScene(self.box.mapViewToScene(QPointF(x, y))))
+
+    def fit(self, region: QRectF) -> None:
+        """Show a region, and keep it whole through resizing until the user moves the view."""
+        self._fitted = region
+        self._fit_again()
+
+    @property
+    def is_fitted(self) -> bool:
+        return self._fitted is not None
+
+    def _fit_again(self) -> None:
+        if self._fitted is not None:
+            self.box.setRange(self._fitted, padding=0.0)
+
+    def _leave_fit(self) -> None:
+        self._fitted = None
+
+    def restyle(self) -> None:
+        colour_axes(self)
+        for layer in self.layers:
+            layer.refresh()

@@ -1,0 +1,124 @@
+"""What the map and the section share: the catalogue on a plane, and selection by click."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from ...core.arrays import Floats
+from ..common.colours import ColourScale, draw_colour_bar
+from ..common.painting import draw_advice, draw_synthetic_mark
+from ..common.session import Session
+from ..common.theme import pen, shade, theme
+from ..common.view import View
+from . import symbols
+from .plot import Plot, Viewport
+
+
+class SeismicityView(View):
+    """Subclasses say where things fall on their plane, and add what is their own."""
+
+    def __init__(self, session: Session, legend: bool) -> None:
+        super().__init__(session)
+        self.plot, self._legend = Plot(), legend
+        self.event_points = self.station_points = np.empty((0, 2))
+        """In the plot's km, NaN for what is not on it."""
+        self.plane: Floats = np.eye(3)[:2]
+        """The plot's axes as north-east-down unit vectors."""
+        self.advice = ""
+        self.scale: ColourScale | None = None
+        self.background = self.plot.add_layer(self.draw_background, keep=True)
+        self._events = self.plot.add_layer(self._draw_events, keep=True)
+        self.overlay = self.plot.add_layer(self.draw_overlay)
+        self.plot.box.clicked.connect(self._select_at)
+        self.handlers["view.reset"] = self.fit
+        self.follow(self.plot.restyle)
+        self.follow(self.show_catalogue, session.catalogue_changed, session.preference_changed)
+        self.follow(self.overlay.refresh, session.review_changed, self.selection.station_changed)
+
+    def place(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
+        raise NotImplementedError
+
+    def fit(self) -> None:
+        raise NotImplementedError
+
+    def show_catalogue(self) -> None:
+        catalogue, fields = self.session.catalogue, ("latitude", "longitude", "depth_km")
+        self.event_points = self.place(*map(catalogue.column, fields))
+        self.station_points = self.place(
+            *([getattr(s, name) for s in catalogue.stations] for name in fields)
+        )
+        self._colours, self.scale = symbols.event_colours(
+            catalogue, self.session.preference("colour_by", "Depth")
+        )
+        self._radii = symbols.event_radii(catalogue)
+        self._events.refresh()
+
+    def draw_background(self, painter: QPainter, viewport: Viewport) -> None:
+        """What lies beneath the events."""
+
+    def _draw_events(self, painter: QPainter, viewport: Viewport) -> None:
+        if not len(self.event_points):
+            return
+        points, events = viewport.pixels(*self.event_points.T), self.session.catalogue.events
+        if self.session.preference("ellipses", True):
+            painter.setPen(pen(theme().muted, 0.7, alpha=0.45))
+            errors = np.fmax(*map(self.session.catalogue.column, ("erh_km", "erz_km")))
+            # Ellipses smaller than their symbols are not worth the time.
+            large = np.flatnonzero(
+                viewport.contains(points) & (errors * viewport.pixels_per_km > 3.0)
+            )
+            for index in large if len(large) <= symbols.MOST_AS_SYMBOLS // 4 else ():
+                if covariance := events[index].covariance:
+                    symbols.draw_ellipse(
+                        painter, viewport, self.event_points[index], covariance, self.plane
+                    )
+        symbols.draw_events(painter, viewport, points, self._radii, self._colours)
+
+    def current_point(self) -> Floats | None:
+        """Of the current event, which follows a pick that is being dragged."""
+        if (origin := self.session.review.origin if self.session.review else None) is None:
+            return None
+        depth_km = np.nan if origin.depth_km is None else origin.depth_km
+        point: Floats = self.place([origin.latitude], [origin.longitude], [depth_km])[0]
+        return point if np.isfinite(point).all() else None
+
+    def draw_overlay(self, painter: QPainter, viewport: Viewport) -> None:
+        review, point = self.session.review, self.current_point()
+        if len(self.station_points):
+            picked = review.readings_by_site if review else ()
+            pixels, stations = (
+                viewport.pixels(*self.station_points.T),
+                self.session.catalogue.stations,
+            )
+            symbols.draw_stations(
+                painter, viewport, stations, pixels, picked, self.selection.station
+            )
+        if review and review.origin and point is not None:
+            symbols.draw_current_event(painter, viewport.pixels(*point))
+            if review.origin.covariance:
+                painter.setPen(pen(theme().accent, 1.3))
+                painter.setBrush(shade(theme().accent, 0.22))
+                symbols.draw_ellipse(
+                    painter, viewport, point.tolist(), review.origin.covariance, self.plane
+                )
+        if self._legend and self.scale:
+            box = QRectF(viewport.area.right() - 196.0, viewport.area.bottom() - 72.0, 188.0, 50.0)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(shade(theme().canvas, 0.85))
+            painter.drawRoundedRect(box, 4.0, 4.0)
+            draw_colour_bar(painter, box.adjusted(10.0, 4.0, -10.0, 0.0), self.scale)
+        if self.session.is_synthetic:
+            draw_synthetic_mark(painter, viewport.area)
+        draw_advice(painter, viewport.area.toRect(), self.advice)
+
+    def _select_at(self, point: Floats) -> None:
+        viewport, catalogue = self.plot.view_port(), self.session.catalogue
+        event, station = (
+            symbols.nearest(viewport.pixels(*each.T), point)
+            for each in (self.event_points, self.station_points)
+        )
+        if station and not (event and event < station):
+            self.selection.select_station(catalogue.stations[station[1]].name)
+        elif event:
+            self.selection.select_event(catalogue.events[event[1]].id)

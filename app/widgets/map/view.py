@@ -1,0 +1,165 @@
+"""The map."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from ...core.arrays import Floats
+from ...core.geodesy import LocalFrame, bulk_range
+from ..common.controls import checkbox, chooser, label, stretch
+from ..common.session import Session
+from ..common.theme import pen, shade, theme
+from .backdrop import Coast, Region, draw_graticule, draw_scale_bar
+from .plot import Viewport
+from .section_tool import SectionTool
+from .seismicity import SeismicityView
+from .symbols import COLOUR_BY
+
+_RECENTRE_KM = 100.0
+
+
+class MapView(SeismicityView):
+    """The plot's axes are east and north in km. A `compact` map has no controls or section line."""
+
+    def __init__(self, session: Session, compact: bool = False) -> None:
+        super().__init__(session, legend=not compact)
+        self.frame: LocalFrame | None = None
+        self.coast: Coast | None = None
+        self._coast_asked: tuple[LocalFrame, Region] | None = None
+        self._compact, self._counts = compact, (-1, -1)
+        self.plane = np.eye(3)[[1, 0]]
+        self.section_tool = None if compact else SectionTool(session, self.plot)
+        if not compact:
+            self._add_controls()
+            self.follow(
+                self._show_section, self.selection.section_changed, session.catalogue_changed
+            )
+        for side in ("left", "bottom"):
+            self.plot.hideAxis(side)
+        self.plot.plotItem.layout.setContentsMargins(0, 0, 0, 0)
+        self.plot.box.setLimits(minXRange=0.01, maxXRange=90000.0)
+        self.plot.box.sigRangeChanged.connect(self._load_coast)
+        self.column.addWidget(self.plot, 1)
+        self.follow(self._keep_event_in_view, session.review_changed)
+
+    def _add_controls(self) -> None:
+        toolbar, session = self.add_toolbar(), self.session
+        colour_by = chooser(COLOUR_BY, "What the colour of an event shows")
+        colour_by.setCurrentText(session.preference("colour_by", "Depth"))
+        colour_by.textActivated.connect(partial(session.prefer, "colour_by"))
+        ellipses = checkbox("68% ellipses", checked=session.preference("ellipses", True))
+        ellipses.toggled.connect(partial(session.prefer, "ellipses"))
+        self.colour_by = colour_by
+        for widget in (label("Colour by ", "muted"), colour_by, ellipses, stretch()):
+            toolbar.addWidget(widget)
+        toolbar.addActions([session.actions["map.draw_section"], session.actions["view.reset"]])
+        self.handlers["map.draw_section"] = partial(
+            session.informed.emit, "Drag on the map from A to B."
+        )
+        session.actions["map.draw_section"].toggled.connect(self._set_drawing)
+
+    def _set_drawing(self, on: bool) -> None:
+        self.plot.box.is_drawing = on
+        self.plot.setCursor(Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor)
+
+    def place(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
+        if self.frame is None:
+            return np.empty((0, 2))
+        return np.transpose(self.frame.to_local(latitude, longitude)[::-1])
+
+    def show_catalogue(self) -> None:
+        catalogue = self.session.catalogue
+        middle, held = catalogue.frame, self.frame
+        moved = (
+            not (middle and held)
+            or np.hypot(*held.to_local(middle.latitude, middle.longitude)) > _RECENTRE_KM
+        )
+        if moved:
+            self.frame, self.coast = middle, None
+            self.background.refresh()
+        super().show_catalogue()
+        self.advice = "" if self.frame else "Import stations or located events to see them here."
+        counts, self._counts = self._counts, (len(catalogue.events), len(catalogue.stations))
+        if moved or (self.plot.is_fitted and counts != self._counts):
+            self.fit()
+
+    def fit(self) -> None:
+        groups = [
+            each[np.isfinite(each[:, 0])] for each in (self.event_points, self.station_points)
+        ]
+        if self._compact and (point := self.current_point()) is not None:
+            groups = [point[None], groups[1]]
+        ranges = np.array(
+            [[bulk_range(axis) for axis in group.T] for group in groups if len(group)]
+        )
+        if len(ranges):
+            (west, south), (east, north) = ranges[:, :, 0].min(axis=0), ranges[:, :, 1].max(axis=0)
+            margin = max(0.1 * max(east - west, north - south), 0.5)
+            self.plot.fit(
+                QRectF(west, south, east - west, north - south).adjusted(
+                    -margin, -margin, margin, margin
+                )
+            )
+            self._load_coast()
+
+    def _keep_event_in_view(self) -> None:
+        point = self.current_point()
+        if (
+            self._compact
+            and self.plot.is_fitted
+            and point is not None
+            and not self.session.is_dragging
+        ):
+            self.fit()
+
+    def _show_section(self) -> None:
+        if self.section_tool:
+            self.section_tool.show(self.frame)
+            self.overlay.refresh()
+
+    def _load_coast(self) -> None:
+        if (frame := self.frame) is None:
+            return
+        view, asked = self.plot.box.viewRect(), self._coast_asked
+        if asked is None or asked[0] != frame or not asked[1].serves(Region.of(frame, view)):
+            self._coast_asked = frame, (region := Region.of(frame, view, margin=1.5))
+            self.session.jobs.submit(
+                f"coast {id(self)}", lambda _: Coast.load(frame, region), self._show_coast
+            )
+
+    def _show_coast(self, coast: Coast) -> None:
+        self.coast = coast if coast.frame == self.frame else None
+        self.background.refresh()
+
+    def draw_background(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.frame is None:
+            return
+        if self.coast:
+            self.coast.draw(painter, viewport)
+        else:
+            painter.fillRect(viewport.area, shade(theme().land))
+        draw_graticule(
+            painter, viewport, self.frame, Region.of(self.frame, self.plot.box.viewRect())
+        )
+        draw_scale_bar(painter, viewport)
+
+    def draw_overlay(self, painter: QPainter, viewport: Viewport) -> None:
+        review, point = self.session.review, self.current_point()
+        if self.section_tool:
+            self.section_tool.draw(painter, viewport)
+        if self._compact and review and point is not None:
+            used = {r.site for r in review.readings if r.pick.enabled and not r.is_rejected}
+            ends = viewport.pixels(*self.station_points.T).tolist()
+            start, stations = viewport.pixels(*point).tolist(), self.session.catalogue.stations
+            painter.setPen(pen(theme().accent, alpha=0.3))
+            painter.drawLines(
+                [
+                    QLineF(*start, *end)
+                    for s, end in zip(stations, ends, strict=True)
+                    if s.name in used
+                ]
+            )
+        super().draw_overlay(painter, viewport)

@@ -1,0 +1,1 @@
+"""The picker: a record section above the three components of one station."""

@@ -1,0 +1,90 @@
+"""Which stations the picker lists, in what order, and which stretch of time it opens on."""
+
+import numpy as np
+
+from ...core.signal import Filter
+from ...core.times import NS_PER_S, to_ns
+from ...workflows.review import EventReview
+from ...workflows.waveforms import Component, EventRecords
+from .rows import Row, Window
+
+_RESORT_SHARE = 0.12
+_UNPICKED_LENGTH_NS = 15 * NS_PER_S
+
+
+def ordered_sites(
+    review: EventReview, records: EventRecords | None, so_far: list[str]
+) -> list[str]:
+    """By distance, or by first pick until there is a location.
+
+    The order `so_far` stands while it is nearly right: if rows swapped at every pick, stepping
+    down the section would skip stations.
+    """
+    sites = review.readings_by_site.keys() | (records.sensors.keys() if records else set())
+    distances = [review.paths[site].distance_km for site in so_far if site in review.paths]
+    disorder_km = max(np.maximum.accumulate(distances) - distances) if distances else 0.0
+    if sites == set(so_far) and disorder_km <= _RESORT_SHARE * max(distances, default=0.0):
+        return so_far
+
+    def rank(site: str) -> tuple[int, float, str]:
+        if site in review.paths:
+            return 0, review.paths[site].distance_km, site
+        times = [each.pick.time_ns for each in review.readings_by_site.get(site, ())]
+        return (1, min(times), site) if times else (2, 0, site)
+
+    return sorted(sites, key=rank)
+
+
+def trace_row(site: str, title: str, component: Component | None, band: Filter, absent: str) -> Row:
+    if component is None:
+        return Row(site, title, None, absent)
+    if not band.passes(component.traces[0].sample_rate_hz):
+        return Row(site, title, None, "sampled too slowly for this filter")
+    return Row(site, title, component)
+
+
+def section_window(review: EventReview, records: EventRecords | None) -> Window:
+    """From just before the origin to a while after the last arrival."""
+    anchor_ns = review.bundle.time_ns or 0
+    # A pick that is hours off must not squeeze the rest into one pixel.
+    times = [
+        r.pick.time_ns
+        for r in review.readings
+        if not r.is_rejected and abs(r.pick.time_ns - anchor_ns) < 3600 * NS_PER_S
+    ]
+    sites = review.readings_by_site or (records.sensors if records else {})
+    times += [
+        t
+        for site in sites
+        if site in review.paths
+        for t in review.paths[site].predicted_ns.values()
+    ]
+    if times:
+        first_ns, last_ns = min(anchor_ns, *times), max(times)
+        span_ns = max(last_ns - first_ns, (2 if review.origin else 6) * NS_PER_S)
+        return Window.around(first_ns, 1.35 * span_ns, 0.06 if review.origin else 0.2)
+    traces = [
+        t for group in (records.sensors.values() if records else ()) for t in group[0][0].traces
+    ]
+    if traces and min(t.start_ns for t in traces) > anchor_ns - NS_PER_S:
+        start_ns = min(
+            t.start_ns for t in traces
+        )  # the event was placed at the start of its records
+        return Window.around(start_ns, max(t.end_ns for t in traces) - start_ns, 0.0)
+    end_ns = min(anchor_ns + _UNPICKED_LENGTH_NS, max((t.end_ns for t in traces), default=2**62))
+    return Window.around(anchor_ns - NS_PER_S, end_ns - anchor_ns + NS_PER_S, 0.0)
+
+
+def loudest_onset_ns(component: Component, window: Window) -> int | None:
+    """Where to look at a station that has neither pick nor prediction: the first strong change."""
+    for trace in component.traces:
+        first, stop = (
+            max(0, round((t - trace.start_ns) / NS_PER_S * trace.sample_rate_hz))
+            for t in (window.start_ns, window.end_ns)
+        )
+        if len(change := np.abs(np.diff(trace.samples[first:stop]))):
+            strong = change >= min(
+                0.5 * change.max(), max(8.0 * np.median(change), 0.1 * change.max())
+            )
+            return trace.start_ns + to_ns((first + int(strong.argmax())) / trace.sample_rate_hz)
+    return None

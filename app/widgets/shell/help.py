@@ -1,0 +1,97 @@
+"""The key sheet and the command palette, both made from the table of actions."""
+
+from html import escape
+from itertools import groupby
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
+
+from ..common.actions import ACTIONS, Actions, ActionSpec
+from .dialogs import Dialog
+
+GESTURES = (
+    ("Pick P on a vertical, S on a horizontal", "Double-click"),
+    ("Move a pick; Esc gives up", "Drag it"),
+    ("Set its uncertainty", "Drag a handle beside it"),
+    ("Pan, zoom", "Drag, wheel"),
+    ("Gain", "Shift+wheel"),
+    ("Fewer or more stations; scroll them", "Ctrl+wheel; wheel over the names"),
+    ("Turn the mechanism", "Drag a plane, P or T"),
+    ("Turn, zoom, shift the volume", "Drag, wheel, Shift+drag"),
+)
+
+
+def key_sheet() -> list[tuple[str, list[tuple[str, str]]]]:
+    """For each menu, its actions that have keys; then the mouse."""
+    keyed = groupby((spec for spec in ACTIONS if spec.keys), lambda spec: spec.menu)
+    sheet = [
+        (menu, [(spec.text.rstrip("…"), " or ".join(spec.keys)) for spec in specs])
+        for menu, specs in keyed
+    ]
+    return [*sheet, ("Mouse", list(GESTURES))]
+
+
+def show_keys(parent: QWidget) -> None:
+    columns = ["", ""]
+    for heading, rows in key_sheet():
+        cells = "".join(
+            f"<tr><td>{escape(text)}</td><td>&nbsp; <b>{escape(keys)}</b></td></tr>"
+            for text, keys in rows
+        )
+        columns[heading not in ("Pick", "Mouse")] += (
+            f"<tr><td colspan=2><br><h3>{heading}</h3></td></tr>{cells}"
+        )
+    dialog, page = Dialog(parent, "Keys and gestures"), QTextBrowser()
+    page.setHtml(
+        "<table width=100%><tr>{}</tr></table>".format(
+            "".join(f"<td><table>{each}</table></td>" for each in columns)
+        )
+    )
+    dialog.body.addWidget(page)
+    dialog.resize(980, 690)
+    dialog.open()
+
+
+class Palette(Dialog):
+    """Finds any enabled action by the words in its name."""
+
+    def __init__(self, parent: QWidget, actions: Actions) -> None:
+        super().__init__(parent, "Find an action", self._run)
+        self._actions, self._found = actions, list[ActionSpec]()
+        self.entry, self.list = QLineEdit(placeholderText="Type a word or two"), QListWidget()
+        self.body.addWidget(self.entry)
+        self.body.addWidget(self.list)
+        self.entry.textChanged.connect(self._search)
+        self.list.activated.connect(self.accept)
+        self._search("")
+        self.entry.setFocus()
+        self.resize(480, 400)
+
+    def _search(self, text: str) -> None:
+        self._found = [
+            spec
+            for spec in ACTIONS
+            if self._actions[spec.id].isEnabled()
+            and all(word in f"{spec.menu} {spec.text}".lower() for word in text.lower().split())
+        ]
+        self.list.clear()
+        self.list.addItems(
+            [
+                f"{s.menu} › {s.text}" + f"    {s.keys[0]}" if s.keys else f"{s.menu} › {s.text}"
+                for s in self._found
+            ]
+        )
+        self.list.setCurrentRow(0)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        step = {Qt.Key.Key_Down.value: 1, Qt.Key.Key_Up.value: -1}.get(event.key())
+        if step and self._found:
+            self.list.setCurrentRow((self.list.currentRow() + step) % len(self._found))
+        else:
+            super().keyPressEvent(event)
+
+    def _run(self) -> None:
+        if self._found:
+            action, self._found = self._actions[self._found[self.list.currentRow()].id], []
+            QTimer.singleShot(0, action, action.trigger)  # once this dialog is out of the way

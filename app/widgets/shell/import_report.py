@@ -1,0 +1,130 @@
+"""The report after an import, and the mapping of station codes that match nothing."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialogButtonBox,
+    QGridLayout,
+    QPlainTextEdit,
+    QScrollArea,
+    QWidget,
+)
+
+from ...core.records import StationAlias
+from ...workflows.importing import ImportReport, ImportSettings
+from ...workflows.models import find_model, location_model, use_for_location
+from ...workflows.stations import map_station, unmatched_names
+from ..common.controls import configured, label
+from ..common.forms import SettingsForm
+from ..common.session import Session
+from .dialogs import Dialog
+
+_UNMAPPED = "leave unmatched"
+_MOST_CODES = 200
+
+
+class StationCodes(QScrollArea):
+    """A row for each code that matches nothing or is mapped. A choice is an edit at once."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(widgetResizable=True)
+        configured(self, frameShape=QScrollArea.Shape.NoFrame)
+        self._session, self.choices = session, dict[str, QComboBox]()
+        names = [station.name for station in session.catalogue.stations]
+        aliases = {alias.name: alias.target for alias in session.project.records(StationAlias)}
+        rows = [
+            (
+                each.name,
+                f"{each.uses}; {each.reason}" + f"; could it be {each.likely}?" * bool(each.likely),
+            )
+            for each in (unmatched_names(session.project) if names else [])
+        ]
+        rows += [(name, "mapped") for name in aliases if name not in dict(rows)]
+        self.setWidget(content := QWidget())
+        grid = QGridLayout(content)
+        for row, (name, text) in enumerate(rows[:_MOST_CODES]):
+            box = self.choices[name] = QComboBox()
+            box.addItems([_UNMAPPED, *dict.fromkeys(names)])
+            box.setCurrentText(aliases.get(name, _UNMAPPED))
+            box.textActivated.connect(partial(self._map, name))
+            for column, widget in enumerate((label(name), label(text, "muted", wrap=True), box)):
+                grid.addWidget(widget, row, column)
+        grid.setColumnStretch(1, 1)
+        grid.setRowStretch(len(rows), 1)
+
+    def _map(self, name: str, target: str) -> None:
+        self._session.commit(
+            lambda: map_station(
+                self._session.project, name, None if target == _UNMAPPED else target
+            )
+        )
+
+
+def show_station_codes(parent: QWidget, session: Session) -> None:
+    dialog, codes = Dialog(parent, "Station codes"), StationCodes(session)
+    nothing = (
+        "Every code matches a station." if session.catalogue.stations else "Import stations first."
+    )
+    dialog.body.addWidget(
+        label(
+            "A mapped code stands for its station in picks, delays and waveforms."
+            if codes.choices
+            else nothing
+        )
+    )
+    dialog.body.addWidget(codes)
+    dialog.resize(680, 320)
+    dialog.open()
+
+
+class ImportReportDialog(Dialog):
+    def __init__(
+        self, parent: QWidget, session: Session, report: ImportReport, settings: ImportSettings,
+        again: Callable[[list[Path], ImportSettings], object],
+    ) -> None:  # fmt: skip
+        super().__init__(parent, "Import report")
+        self._session, self._again = session, again
+        self._failed = list(dict.fromkeys(each.path for each in report.lost or report.skipped))
+        self.summary = label("\n".join(report.summary()), wrap=True)
+        self.body.addWidget(self.summary)
+        sections = [
+            f"{heading}\n" + "\n".join(f"  {line}" for line in lines)
+            for heading, lines in report.details().items()
+        ]
+        self.details = QPlainTextEdit("\n\n".join(sections), readOnly=True)
+        self.body.addWidget(self.details, 3)
+        self.details.setVisible(bool(sections))
+        self.model_choice = QComboBox(placeholderText="Choose the location model")
+        if report.model_choices and location_model(session.project) is None:
+            self.model_choice.addItems(report.model_choices)
+            self.model_choice.textActivated.connect(self._choose_model)
+            self.body.addWidget(self.model_choice)
+        self.codes = StationCodes(session)
+        if self.codes.choices:
+            self.body.addWidget(label("Station codes that match nothing", "heading"))
+            self.body.addWidget(self.codes, 2)
+        self.form = SettingsForm(settings)
+        self._options = configured(QScrollArea(widgetResizable=True), visible=False)
+        self._options.setWidget(self.form)
+        self.body.addWidget(self._options, 5)
+        if self._failed:
+            self.retry = self.buttons.addButton(
+                "Options for the files left out…", QDialogButtonBox.ButtonRole.ActionRole
+            )
+            self.retry.clicked.connect(self._retry)
+        self.resize(820, 520 if sections or self.codes.choices else 120)
+
+    def _choose_model(self, name: str) -> None:
+        project = self._session.project
+        self._session.commit(lambda: use_for_location(project, find_model(project, name)))
+
+    def _retry(self) -> None:
+        if self._options.isHidden():
+            self._options.show()
+            self.retry.setText("Import them again")
+            self.resize(self.width(), 680)
+        elif self.attempt(lambda: self._again(self._failed, self.form.settings())):
+            self.close()

@@ -1,0 +1,93 @@
+"""The page that shows while no project is open."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
+
+from ...demo import EXAMPLES
+from ..common.actions import Actions
+from ..common.controls import configured, label
+from ..common.theme import icon
+
+
+class WelcomePage(QWidget):
+    project_chosen = Signal(object)
+
+    def __init__(self, actions: Actions) -> None:
+        super().__init__()
+        configured(self, objectName="canvas")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        page = QWidget(maximumWidth=720)
+        column, title, cards, buttons = (
+            QVBoxLayout(page),
+            QHBoxLayout(),
+            QHBoxLayout(),
+            QHBoxLayout(),
+        )
+        column.setSpacing(12)
+        logo = label()
+        logo.setPixmap(icon("riftscope").pixmap(52, 52))
+        title.addWidget(logo)
+        title.addWidget(label("Riftscope", "title"), 1)
+        self.cards = {
+            name: _card(example.title, example.description) for name, example in EXAMPLES.items()
+        }
+        for name, card in self.cards.items():
+            card.clicked.connect(actions[f"example.{name}"].trigger)
+            cards.addWidget(card)
+        for action_id in ("file.new", "file.open"):
+            buttons.addWidget(control := QPushButton(actions[action_id].text()))
+            control.clicked.connect(actions[action_id].trigger)
+        buttons.addWidget(label("or drop waveforms, picks, stations and models here.", "muted"), 1)
+        self.recent, self._recent_heading = (
+            configured(QListWidget(), maximumHeight=170),
+            label("Recent projects", "heading"),
+        )
+        self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.recent.setCursor(Qt.CursorShape.PointingHandCursor)
+        self._folders: list[Path] = []
+        for signal in (self.recent.clicked, self.recent.activated):
+            signal.connect(lambda index: self.project_chosen.emit(self._folders[index.row()]))
+        column.addStretch(2)
+        column.addLayout(title)
+        column.addWidget(
+            label(
+                "Pick phases, locate as you drag, fit nodal planes and look inside models.",
+                "muted",
+            )
+        )
+        for heading, part in (
+            ("Start from an example", cards),
+            ("Start from your own data", buttons),
+        ):
+            column.addSpacing(10)
+            column.addWidget(label(heading, "heading"))
+            column.addLayout(part)
+        column.addSpacing(10)
+        column.addWidget(self._recent_heading)
+        column.addWidget(self.recent)
+        column.addStretch(3)
+        QHBoxLayout(self).addWidget(page)
+
+    def show_recent(self, folders: list[Path]) -> None:
+        self._folders = folders
+        self.recent.clear()
+        self.recent.addItems([f"{folder.name}    {folder.parent}" for folder in folders])
+        for widget in (self.recent, self._recent_heading):
+            widget.setVisible(bool(folders))
+
+
+def _card(title: str, description: str) -> QPushButton:
+    card = configured(
+        QPushButton(),
+        objectName="card",
+        accessibleName=title,
+        cursor=Qt.CursorShape.PointingHandCursor,
+    )
+    card.setFixedHeight(card.fontMetrics().lineSpacing() * 8)
+    column = QVBoxLayout(card)
+    column.setContentsMargins(14, 12, 14, 10)
+    column.addWidget(label(title, "heading"))
+    column.addWidget(label(description, "muted", wrap=True), 1, Qt.AlignmentFlag.AlignTop)
+    return card

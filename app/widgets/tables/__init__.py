@@ -1,0 +1,1 @@
+"""Events, picks, stations and the location, as text."""

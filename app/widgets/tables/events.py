@@ -1,0 +1,106 @@
+"""The event table, which stays beside every workspace."""
+
+from functools import partial
+from operator import attrgetter
+
+from PySide6.QtCore import QSize
+
+from ...core.records import Event
+from ...core.times import format_time
+from ...project import Change
+from ...project.queries import EventSummary, event_bundle
+from ...workflows.locating import project_locator
+from ..common.controls import readout
+from ..common.session import Session
+from ..common.theme import theme
+from ..common.view import View
+from .grid import Column, Grid
+
+_COLUMNS: list[Column[EventSummary]] = [
+    Column(
+        "Time (UTC)",
+        attrgetter("time_ns"),
+        "2000-00-00 00:00:00",
+        lambda ns: format_time(ns, 9)[:19],
+    ),
+    Column("Mag", attrgetter("magnitude"), "−0.0", ".1f"),
+    Column("km", attrgetter("depth_km"), "−00.0", ".1f", "Depth below sea level"),
+    Column("Picks", attrgetter("pick_count"), "000", "d"),
+    Column("RMS s", attrgetter("rms_s"), "0.000", ".3f"),
+    Column("Gap °", attrgetter("gap_deg"), "000", ".0f"),
+    Column("ERH km", attrgetter("erh_km"), "00.00", ".2f", "Horizontal error, one sigma"),
+    Column("ERZ km", attrgetter("erz_km"), "00.00", ".2f", "Depth error, one sigma"),
+    Column("Latitude", attrgetter("latitude"), "−00.0000", ".4f"),
+    Column("Longitude", attrgetter("longitude"), "−000.0000", ".4f"),
+    Column("Mechanism", attrgetter("has_mechanism"), "", lambda has: "yes" if has else ""),
+    Column("Type", attrgetter("type"), "earthquake"),
+    Column("Name", attrgetter("name"), "00000000-000000-0"),
+]
+_ALWAYS_SEEN = 4
+
+
+class EventTable(View):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.grid, self.tally = Grid(_COLUMNS, sort_by=0), readout("muted")
+        self._out_of_date: dict[int, bool] = {}
+        self.grid.flag = self._flag
+        self.grid.chosen.connect(self._choose)
+        self.tally.setContentsMargins(8, 3, 4, 3)
+        self.column.addWidget(self.grid)
+        self.column.addWidget(self.tally)
+        # Bound for good, so that the keys work with the table closed.
+        session.actions.bind(
+            session,
+            {"event.next": partial(self._step, 1), "event.previous": partial(self._step, -1)},
+        )
+        session.changed.connect(self._forget)
+        self.follow(self._show_catalogue, session.catalogue_changed)
+        self.follow(self._show_current, self.selection.event_changed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(sum(map(self.grid.columnWidth, range(_ALWAYS_SEEN))) + 12, 400)
+
+    def _forget(self, change: Change) -> None:
+        self._out_of_date.pop(
+            change.event_id, None
+        ) if change.event_id else self._out_of_date.clear()
+
+    def _flag(self, summary: EventSummary) -> tuple[str | None, str | None]:
+        if summary.latitude is None:
+            return theme().accent, "Not located yet"
+        if summary.id not in self._out_of_date:  # judged only for the rows on show
+            project = self.session.project
+            event = project.get(Event, summary.id)
+            stale = event is not None and project_locator(project).is_out_of_date(
+                event_bundle(project, event)
+            )
+            self._out_of_date[summary.id] = stale
+        return (
+            (theme().warning, "The location is out of date")
+            if self._out_of_date[summary.id]
+            else (None, None)
+        )
+
+    def _show_catalogue(self) -> None:
+        events = self.session.catalogue.events
+        self.grid.show_items(events)
+        waiting = sum(event.latitude is None for event in events)
+        text = (
+            f"{len(events):,} event{'s' * (len(events) != 1)}"
+            + f", {waiting:,} not located" * bool(waiting)
+        )
+        self.tally.setText(text if events else "No events yet")
+
+    def _show_current(self) -> None:
+        self.grid.mark_current(lambda event: event.id == self.selection.event_id)
+
+    def _choose(self, event: EventSummary) -> None:
+        self.selection.select_event(event.id)
+
+    def _step(self, step: int) -> None:
+        if not self.isVisible():
+            self._show_catalogue()
+            self._show_current()
+        if (row := self.grid.current_row) is not None and 0 <= row + step < len(self.grid.items):
+            self._choose(self.grid.items[row + step])

@@ -1,0 +1,1 @@
+"""Velocity models: the 3-D scene and the depth profile."""

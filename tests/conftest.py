@@ -1,0 +1,77 @@
+import os
+import shutil
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from riftscope import Project, build_example
+from riftscope.cli import main
+from riftscope.widgets.display import virtual_display
+
+pytest.register_assert_rewrite("support")
+
+
+def pytest_configure(config):
+    # Even beside a real display, so that test windows neither need nor steal the focus.
+    stack = ExitStack()
+    stack.enter_context(virtual_display(even_with_one=True))
+    config.add_cleanup(stack.close)
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("RIFTSCOPE_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def project(tmp_path):
+    with Project(tmp_path / "project", create=True) as project:
+        yield project
+
+
+@pytest.fixture(scope="session")
+def reference():
+    folder = os.environ.get("RIFTSCOPE_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("RIFTSCOPE_REFERENCE_DATA does not name the folder of public reference data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def built_krafla(tmp_path_factory):
+    """Not to be changed: tests that edit take `krafla`."""
+    return build_example("krafla", tmp_path_factory.mktemp("example") / "krafla")
+
+
+@pytest.fixture
+def krafla(built_krafla, tmp_path):
+    """A copy of the example. Its records stay where they are."""
+    folder = tmp_path / "krafla"
+    shutil.copytree(built_krafla, folder, ignore=shutil.ignore_patterns("synthetic-records"))
+    (folder / "synthetic-records").symlink_to(built_krafla / "synthetic-records")
+    return folder
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a command line, checks its exit code, and returns what it printed."""
+
+    def run(*words, code=0):
+        capsys.readouterr()
+        status = main([str(word) for word in words])
+        printed = capsys.readouterr()
+        assert status == code, printed.err
+        return printed
+
+    return run
+
+
+@pytest.fixture
+def gui(qtbot):
+    """Drives the real window, and fails on a thread or window left behind."""
+    from support.driver import Driver
+
+    driver = Driver()
+    yield driver
+    driver.finish()
