@@ -56,7 +56,7 @@ class ReadSettings(Settings):
         (-360.0, 360.0),
     )
     grid_right_handed: bool = setting(
-        False, "Right-handed grid", "Unrotated, the model's x points east; SIMULPS's points west."
+        False, "Right-handed grid", "Unrotated, x points east, as in tomoDD; SIMULPS's points west."
     )
 
     def __post_init__(self) -> None:

@@ -70,7 +70,12 @@ def _codes(stats: Any) -> tuple[str, str, str, str]:
 def index_waveforms(source: Source, format: str) -> Contents:
     """Which channels and times a file covers, and what its headers say."""
     contents = Contents(waveform_format=format)
-    for trace in _read(source, format, headonly=True):
+    stream = _read(source, format, headonly=True)
+    # ObsPy drops a partial last record without a word.
+    lengths = [trace.stats.mseed.record_length for trace in stream if format == "MSEED"]
+    if lengths and source.path.suffix not in _COMPRESSED and source.path.stat().st_size % min(lengths):
+        source.lose("the file is cut short within a record, which is left out")
+    for trace in stream:
         stats = trace.stats
         network, station, location, channel = _codes(stats)
         if not stats.npts or stats.sampling_rate <= 0.0 or channel == "LOG":

@@ -54,9 +54,9 @@ def test_rays_agree_with_hypo71s_from_its_own_hypocentre(reference):
 
     listing = reference / "corinth-2010" / "2010.01.18-17.03.51.phs.prt"
     profile = read(listing)[0].models[0].velocities
-    rows = [line for line in listing.read_text().splitlines() if line[21:23] in ("EP", "IP")]
+    rows = [line for line in listing.read_text().splitlines() if line[20:22] in ("EP", "IP")]
     assert len(rows) == 18
-    distance, takeoff, time = np.array([(r[5:11], r[15:20], r[42:48]) for r in rows], dtype=float).T
+    distance, takeoff, time = np.array([(r[5:11], r[15:19], r[42:48]) for r in rows], dtype=float).T
     rays = FirstArrivals(profile).rays("P", distance, HYPO71[2])
     assert rays.time_s == pytest.approx(time, abs=0.016)  # it prints 0.1 km and 0.01 s
     assert rays.takeoff_deg == pytest.approx(takeoff, abs=1.0)

@@ -35,9 +35,8 @@ def test_the_whole_run_folder_gives_delays_to_the_model_of_their_name(run, refer
 def test_simulps_nodes_lie_where_simulps_drew_them(project, reference):
     folder = reference / "iceland-hengill" / "simulps"
     bring(project, folder / "MOD", folder / "STNS")
-    latitude, longitude = project.grid(project.records(Model)[0]).node_positions()
-    drawn = np.loadtxt(folder / "VP" / "plane_nodes.xyz", usecols=(0, 1), comments=["#", "l", "L"])
-    inner = drawn[np.hypot(drawn[:, 0] + 21.35, drawn[:, 1] - 64.02) < 0.3]
-    assert len(inner) > 50
-    for lon, lat in inner:
-        assert np.hypot((latitude - lat) * 111.5, (longitude - lon) * 48.8).min() == pytest.approx(0, abs=0.1)
+    x, y, latitude, longitude = np.loadtxt(folder / "VP" / "plane_nodes.xyz").T
+    inner = np.hypot(x, y) < 22  # farther out, SIMULPS's flat conversion drifts
+    placed = project.grid(project.records(Model)[0]).to_grid(latitude[inner], longitude[inner])
+    assert inner.sum() > 100
+    assert np.array(placed) == pytest.approx(np.array([x, y])[:, inner], abs=0.1)

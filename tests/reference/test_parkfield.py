@@ -8,7 +8,12 @@ import pytest
 from support.files import bring, read
 from support.volume import look_down
 
-PLACE = {"grid_origin": "35.96,-120.504667", "grid_rotation": -139.2}
+ORIGIN = "35.96,-120.504667"
+# The two files number y in opposite directions: only the second is in SIMULPS's own frame.
+PLACES = {
+    "pkf3D_P.vel": {"grid_origin": ORIGIN, "grid_rotation": 40.8, "grid_right_handed": True},
+    "pkf3D_PS.vel": {"grid_origin": ORIGIN, "grid_rotation": -137.2},
+}
 RELOC_COLUMNS = "event,lat,lon,depth,-,-,-,-,-,-,year,month,day,hour,minute,second,mag" + ",-" * 7
 
 
@@ -17,8 +22,9 @@ def folder(reference):
     return reference / "hypodd-parkfield"
 
 
-def test_model_lies_along_the_fault_with_the_slow_side_to_the_north_east(gui, project, folder):
-    bring(project, folder / "pkf3D_P.vel", **PLACE)
+@pytest.mark.parametrize("name", PLACES)
+def test_model_lies_along_the_fault_and_the_scene_is_not_mirrored(gui, project, folder, name):
+    bring(project, folder / name, **PLACES[name])
     gui.open(project.folder)
     view = gui.main
     view.sliders[2].setValue(round(view.sliders[2].maximum() * 4 / 26))
@@ -31,21 +37,27 @@ def test_model_lies_along_the_fault_with_the_slow_side_to_the_north_east(gui, pr
     east, north = np.linalg.eigh(np.cov(columns, -rows))[1][:, 1]
     trend_deg = np.degrees(np.arctan2(east, north)) % 180
     assert trend_deg == pytest.approx(138.4, abs=6)
-    assert view.placement.grid.frame.y_azimuth_deg == pytest.approx(trend_deg, abs=6)
+    assert view.placement.grid.frame.y_azimuth_deg % 180 == pytest.approx(trend_deg, abs=6)
 
-    # Salinian granite lies south-west of the San Andreas fault, slower Franciscan rock north-east.
-    def velocity_on_screen(right, up):
-        scale, table = view.colour_bar.scale, np.linspace(view.colour_bar.scale.low, view.colour_bar.scale.high, 256)
+    pixels_per_km = np.ptp(view.scene.canvas_points(np.array([[0, 0, 0], [1.0, 0, 0]]))[:, 0])
+    scale = view.colour_bar.scale
+    values = np.linspace(scale.low, scale.high, 256)
+
+    def velocity_on_screen(north_east_km, south_east_km):
+        right, up = pixels_per_km * (north_east_km * np.array([0.75, 0.66]) + south_east_km * np.array([0.66, -0.75]))
         colour = plain[round(rows.mean() - up), round(columns.mean() + right)]
-        return table[np.abs(scale.colours(table)[:, :3] - colour).sum(axis=1).argmin()]
+        return values[np.abs(scale.colours(values)[:, :3] - colour).sum(axis=1).argmin()]
 
-    step = np.ptp(view.scene.canvas_points(np.array([[0, 0, 0], [6.0, 0, 0]]))[:, 0])
-    assert velocity_on_screen(-step * 0.6, -step * 0.6) > velocity_on_screen(step, step) + 0.5
+    # Granite lies south-west of the San Andreas fault and slower Franciscan rock north-east of it,
+    # but for a fast body near Gold Hill, to the south-east. A mirror image breaks one of these.
+    assert velocity_on_screen(-6, -10) > velocity_on_screen(8, -10) + 0.5
+    assert velocity_on_screen(5, 15) > velocity_on_screen(5, -15) + 0.5
 
 
-def test_real_travel_times_prefer_this_orientation_to_its_mirror_images(folder):
+@pytest.mark.parametrize("name", PLACES)
+def test_real_travel_times_prefer_this_orientation_to_its_mirror_images(folder, name):
     """Straight rays are crude, but they need to tell only which way round the model lies."""
-    grid = read(folder / "pkf3D_P.vel", **PLACE)[0].models[0].velocities
+    grid = read(folder / name, **PLACES[name])[0].models[0].velocities
     stations = {w[0]: (float(w[1]), float(w[2])) for w in map(str.split, (folder / "ncsn.sta").read_text().splitlines())}
     rays = []
     for words in map(str.split, (folder / "pkf05.pha.84_05.3D").read_text().splitlines()):
@@ -63,7 +75,7 @@ def test_real_travel_times_prefer_this_orientation_to_its_mirror_images(folder):
         predicted = np.linalg.norm(end - start, axis=0) * np.mean(1 / grid.sample("vp_km_s", *points), axis=1)
         return np.std(observed - np.polyval(np.polyfit(predicted, observed, 1), predicted))
 
-    as_read = scatter_s(grid.frame.y_azimuth_deg, grid.frame.mirrored)
-    others = [scatter_s(139.2, False), scatter_s(319.2, True), scatter_s(319.2, False)]
+    azimuth_deg, mirrored = grid.frame.y_azimuth_deg, grid.frame.mirrored
+    as_read, *others = (scatter_s(azimuth_deg + turn, side) for turn in (0, 180) for side in (mirrored, not mirrored))
     print(f"scatter {as_read:.3f} s against {np.round(others, 3)} for {len(rays)} rays")
     assert as_read < min(others)

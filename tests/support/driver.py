@@ -110,7 +110,8 @@ class Driver:
     def _at(self, widget, point):
         point = widget.rect().center() if point is None else point
         point = QPoint(*map(round, point.toTuple() if hasattr(point, "toTuple") else point))
-        return widget.window().windowHandle(), widget.mapTo(widget.window(), point)
+        native = widget if widget.windowHandle() else widget.nativeParentWidget()
+        return native.windowHandle(), widget.mapTo(native, point)
 
     def move(self, widget, point):
         time.sleep(0.012)  # pyqtgraph drops moves that come faster than 100 a second

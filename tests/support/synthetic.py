@@ -60,7 +60,7 @@ def observe(stations, source, profile=UNIFORM, waves="PS", sigma_s=0.02, rng=Non
                 event_id=event_id,
                 station=station.code,
                 phase=wave,
-                time_ns=ORIGIN_NS + to_ns(float(time_s + noise)),
+                time_ns=ORIGIN_NS + to_ns(round(float(time_s + noise), 6)),
                 uncertainty_s=sigma,
             )
             observations.append(Observation(pick, station))

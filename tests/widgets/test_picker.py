@@ -5,11 +5,13 @@ from PySide6.QtWidgets import QApplication
 
 from riftscope import Origin, Pick, Project, build_example
 from riftscope.core.times import calendar_ns, to_ns
+from riftscope.demo.krafla_models import PROFILE
+from riftscope.formats.tables.dates import parse_time
 from riftscope.widgets.common.theme import theme
 from riftscope.widgets.picker.panel import GUTTER
 from support.driver import near, pixels
 from support.files import bring, table, trace, write, write_traces
-from support.synthetic import ORIGIN_NS, distance_km, miss_km
+from support.synthetic import ORIGIN_NS, distance_km, miss_km, observe
 
 
 @pytest.fixture
@@ -113,16 +115,16 @@ def test_mouse_picks_by_double_click_and_by_menu(gui, picker):
 def test_an_unpicked_event_is_picked_located_and_found_after_a_restart(gui, picker, krafla):
     gui.select_event(lambda event: event.pick_count == 0 and event.magnitude > 0.7)
     truth = next(r for r in table((krafla / "synthetic-truth.csv").read_text()) if r["event"] == gui.review.bundle.event.name)
+    source = [float(truth[name]) for name in ("latitude", "longitude", "depth_km")]
     for site in [row.site for row in picker.section.rows][::3]:
         gui.select_station(site)
-        vertical = picker.zoom.rows[0].component.traces[0]
-        change = np.abs(np.diff(vertical.samples))
-        onset_ns = vertical.start_ns + to_ns(np.argmax(change > 1.5 * change[:300].max()) / vertical.sample_rate_hz)
+        (true_pick, *_), = observe([gui.review.stations[site]], source, PROFILE, "P")
+        onset_ns = true_pick.time_ns - ORIGIN_NS + parse_time(truth["time"])
         gui.click(picker.section, (picker.section.x_of(onset_ns), picker.section.band([r.site for r in picker.section.rows].index(site)).center().y()))
         gui.move(picker.zoom, gui.zoom_point(onset_ns))
         gui.keys("P")
     origin = gui.review.origin
-    assert np.abs(miss_km(origin, [float(truth[name]) for name in ("latitude", "longitude", "depth_km")])).max() < 0.5
+    assert np.abs(miss_km(origin, source)).max() < 0.1
     assert gui.restart().review.origin == origin
 
 

@@ -57,7 +57,7 @@ def locate(
 
     origin = Origin(
         event_id=used[0].pick.event_id,
-        time_ns=problem.reference_ns + to_ns(round(fit.trial[3], 6)),
+        time_ns=round(problem.reference_ns + to_ns(fit.trial[3]), -3),
         latitude=problem.frame.latitude,
         longitude=problem.frame.longitude,
         depth_km=float(fit.trial[2]),

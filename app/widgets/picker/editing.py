@@ -53,8 +53,8 @@ class PickEditor:
             automatic=False,
         )
         self.wave = wave
-        self._session.edit_picks(f"Pick {wave} at {station}", [pick])
         self._session.selection.select_station(row.site, pick.id)
+        self._session.edit_picks(f"Pick {wave} at {station}", [pick])
 
     def _change(self, pick: Pick | None, verb: str, **values: Any) -> None:
         if pick is None:

@@ -243,7 +243,7 @@ class PickerView(View):
     def _hold_zoom(self, row: Row, wave: str | None) -> None:
         """Keep the close-up still while it is being worked in."""
         self.editor.wave = wave or self.editor.wave
-        if any(row is each for each in self.zoom.rows):
+        if row in self.zoom.rows:
             self._zoomed_on = row.site, self.editor.wave
 
     def _pressed(self, row: Row, reading: Reading | None) -> None:
@@ -255,9 +255,10 @@ class PickerView(View):
         self._place(row, "S" if row.component and not row.component.is_vertical else "P", time_ns)
 
     def _place(self, row: Row, wave: str, time_ns: int) -> None:
-        self._zoomed_on = None
+        in_zoom = row in self.zoom.rows
         self._hold_zoom(row, wave)
         self.editor.place(row, wave, time_ns)
+        self._place_key_cursor(time_ns) if in_zoom else self._zoom_to(time_ns)
 
     def _panel_in_use(self) -> TracePanel:
         return self.section if self.section.pointer else self.zoom

@@ -23,6 +23,7 @@ def application(dark: bool = True) -> QApplication:
     if not isinstance(existing := QApplication.instance(), QApplication):
         # Without shared contexts, a dock that is floated loses its OpenGL picture.
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
         existing = QApplication(["riftscope"])
         existing.setApplicationName("Riftscope")
         existing.setStyle("Fusion")

@@ -146,6 +146,7 @@ class MainWindow(QMainWindow):
         self.preferences.add_recent(project.folder)
         self.banner.hide()
         self._show_project()
+        self.workbench.current.main.setFocus()
         self._inform(f"Every edit is stored as you make it, in {project.folder}")
         return True
 

@@ -59,6 +59,8 @@ class StereonetView(View):
         self._lay_out(compact)
         for box in self.angles:
             box.valueChanged.connect(self._typed)
+            box.lineEdit().returnPressed.connect(self.net.setFocus)  # or it would keep Ctrl+Z
+        self.setFocusProxy(self.net)
         self.net.turned.connect(self._show_figures)
         self.net.dropped.connect(self._draft)
         self.net.motion_clicked.connect(self._select)

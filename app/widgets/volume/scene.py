@@ -4,7 +4,8 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 from vispy import scene
 from vispy.color import Color
 from vispy.visuals.transforms import MatrixTransform
@@ -19,8 +20,16 @@ _FONT_POINTS = 8.5
 
 class VolumeScene:
     def __init__(self, parent: QWidget) -> None:
-        self.canvas = scene.SceneCanvas(keys=None, app="pyside6", parent=parent)
+        # In a native window of its own. Otherwise Qt closes and reopens the main window to draw
+        # all of it through OpenGL, which also slows every other view.
+        self.holder = QWidget(parent)
+        self.holder.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
+        self.holder.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
+        self.canvas = scene.SceneCanvas(keys=None, app="pyside6", parent=self.holder)
         self.widget: QWidget = self.canvas.native
+        layout = QVBoxLayout(self.holder)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.widget)
         self._view = self.canvas.central_widget.add_view()
         self.camera = self._view.camera = scene.TurntableCamera(fov=0.0, up="+z")
         root = self._view.scene

@@ -110,7 +110,7 @@ class VolumeView(View):
         self.advice.setText(advice)
         self.advice.setVisible(bool(advice))
         if self.scene:
-            self.scene.widget.setVisible(not advice)
+            self.scene.holder.setVisible(not advice)
         for widget in (self.field, self.exaggeration, *self.switches, *self.sliders):
             widget.setEnabled(not advice)
         self.colour_bar.setVisible(not advice)
@@ -126,7 +126,7 @@ class VolumeView(View):
             from .scene import VolumeScene  # vispy is loaded only once it is needed
 
             self.scene = VolumeScene(self)
-            self.column.insertWidget(1, self.scene.widget, 1)
+            self.column.insertWidget(1, self.scene.holder, 1)
         self._say("")
         self.field.clear()
         for name in filter(grid.fields.__contains__, _TITLES):
