@@ -61,3 +61,4 @@ if [ "$(cat .venv/installed 2>/dev/null)" != "$stamp" ]; then
     .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
     echo "$stamp" >.venv/installed
 fi
+.venv/bin/python -m compileall -q app

@@ -1,16 +1,43 @@
-"""The one set of options with which kernels are compiled."""
+"""Kernels: functions that Numba compiles, on first use and with one set of options."""
 
+import threading
 from collections.abc import Callable
+from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
-import numba
-
 Function = TypeVar("Function", bound=Callable[..., Any])
+_HANDING_OVER = threading.Lock()
+
+
+class _Kernel:
+    """Stands in until the first call, because importing Numba takes a third of a second."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._compiled: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._compiled or self._hand_over())(*arguments)
+
+    def _hand_over(self) -> Callable[..., Any]:
+        """Give the whole file's kernels to Numba, so that they can call each other."""
+        import numba
+
+        compile_later = numba.njit(cache=True, nogil=True, error_model="numpy")
+        with _HANDING_OVER:
+            names = self._function.__globals__
+            waiting = {name: each for name, each in names.items() if isinstance(each, _Kernel)}
+            names.update({name: compile_later(each._function) for name, each in waiting.items()})
+            for name, each in waiting.items():
+                each._compiled = names[name]
+        assert self._compiled is not None
+        return self._compiled
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and keep the result on disk.
+    """Compile on first use and keep the result on disk. Arguments go by position.
 
     A kernel may call only kernels of its own file: Numba's cache misses changes in other files.
     """
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, _Kernel(function))

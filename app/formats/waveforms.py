@@ -73,7 +73,11 @@ def index_waveforms(source: Source, format: str) -> Contents:
     stream = _read(source, format, headonly=True)
     # ObsPy drops a partial last record without a word.
     lengths = [trace.stats.mseed.record_length for trace in stream if format == "MSEED"]
-    if lengths and source.path.suffix not in _COMPRESSED and source.path.stat().st_size % min(lengths):
+    if (
+        lengths
+        and source.path.suffix not in _COMPRESSED
+        and source.path.stat().st_size % min(lengths)
+    ):
         source.lose("the file is cut short within a record, which is left out")
     for trace in stream:
         stats = trace.stats

@@ -28,7 +28,7 @@ window = open_window([Path(sys.argv[1])])
 picker = window.workbench.current.main
 QApplication.processEvents()
 print(flush=True)
-while picker.loader.records is None or not any(p.predicted_ns for p in window.session.review.paths.values()):
+while picker.loader.records is None or not window.session.review.trace_rays:
     QApplication.processEvents()
     time.sleep(0.002)
 window.repaint()
@@ -66,15 +66,30 @@ def window_on(folder):
 def location():
     rng, stations = np.random.default_rng(0), synthetic.network(30)
     for name, profile in (("layered", synthetic.LAYERED), ("gradient", synthetic.GRADIENT)):
-        sources = [(*synthetic.offset(64, -21, *rng.uniform(-6, 6, 2)), rng.uniform(1, 9)) for _ in range(200)]
+        sources = [
+            (*synthetic.offset(64, -21, *rng.uniform(-6, 6, 2)), rng.uniform(1, 9))
+            for _ in range(200)
+        ]
         events = [synthetic.observe(stations, source, profile, rng=rng) for source in sources]
-        report(f"60-pick location with global search, {name} model", timed(lambda each, p=profile: locate(each, p), events), 0.009)
+        report(
+            f"60-pick location with global search, {name} model",
+            timed(lambda each, p=profile: locate(each, p), events),
+            0.009,
+        )
 
 
 def example():
     def build(index):
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(SCRATCH / f"cache{index}")}
-        command = [sys.executable, "-m", "riftscope", "demo", "--no-window", "--to", SCRATCH / f"first{index}"]
+        command = [
+            sys.executable,
+            "-m",
+            "riftscope",
+            "demo",
+            "--no-window",
+            "--to",
+            SCRATCH / f"first{index}",
+        ]
         subprocess.run(command, env=environment, check=True, capture_output=True)
 
     report("Building the example, with nothing compiled yet", timed(build, range(2)), 30)
@@ -84,7 +99,9 @@ def launch():
     folder, shown, whole = krafla(), [], []
     for _ in range(6):
         started = time.perf_counter()
-        with subprocess.Popen([sys.executable, "-c", LAUNCH, folder], stdout=subprocess.PIPE) as child:
+        with subprocess.Popen(
+            [sys.executable, "-c", LAUNCH, folder], stdout=subprocess.PIPE
+        ) as child:
             for seconds in (shown, whole):
                 child.stdout.readline()
                 seconds.append(time.perf_counter() - started)
@@ -113,7 +130,10 @@ def noise_project(name, channels, seconds, rate_hz):
     from riftscope.workflows.events import create_event
 
     rng = np.random.default_rng(0)
-    traces = [files.trace(f"XX.S{n:03}..HHZ", rng.normal(0, 100, int(seconds * rate_hz)), rate_hz=rate_hz) for n in range(channels)]
+    traces = [
+        files.trace(f"XX.S{n:03}..HHZ", rng.normal(0, 100, int(seconds * rate_hz)), rate_hz=rate_hz)
+        for n in range(channels)
+    ]
     with Project(SCRATCH / name, create=True) as project:
         files.bring(project, files.write_traces(SCRATCH / f"{name}.mseed", *traces))
         project.commit(create_event(project, synthetic.ORIGIN_NS))

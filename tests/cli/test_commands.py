@@ -21,12 +21,16 @@ def folder(tmp_path, run):
 def test_import_locate_export(folder, run):
     assert "64.01000  -21.02000     4.000" in run("locate", folder).out
     (event,) = table(run("export", folder, "events", "-").out)
-    assert [float(event[name]) for name in ("latitude", "longitude", "depth_km")] == pytest.approx(SOURCE, abs=1e-3)
+    assert [float(event[name]) for name in ("latitude", "longitude", "depth_km")] == pytest.approx(
+        SOURCE, abs=1e-3
+    )
     assert (event["event"], event["fixed"]) == ("e1", "false")
     assert all(float(event[name]) >= 0 for name in ("rms_s", "gap_deg", "erh_km", "erz_km"))
     picks = table(run("export", folder, "picks", "-").out)
     assert {pick["used"] for pick in picks} == {"true"}
-    assert all(abs(float(p["residual_s"])) < 1e-3 and 90 < float(p["takeoff_deg"]) < 180 for p in picks)
+    assert all(
+        abs(float(p["residual_s"])) < 1e-3 and 90 < float(p["takeoff_deg"]) < 180 for p in picks
+    )
     assert run("undo", folder).out == "Undo: Locate 1 event\n"
     assert table(run("export", folder, "events", "-").out)[0]["latitude"] == ""
 
@@ -43,23 +47,35 @@ def test_exit_codes_and_messages(folder, run, tmp_path):
     assert "no event called 'x'" in run("locate", folder, "--event", "x", code=1).err
     assert "The project has: uniform" in run("locate", folder, "--model", "x", code=1).err
     assert "No event has polarities" in run("mechanisms", folder, code=1).err
-    assert "cannot be written" in run("export", folder, "events", tmp_path / "none" / "a.csv", code=1).err
+    assert (
+        "cannot be written"
+        in run("export", folder, "events", tmp_path / "none" / "a.csv", code=1).err
+    )
     assert ".csv" in run("export", folder, "events", tmp_path / "a.doc", code=1).err
     bad = write(tmp_path, "bad.csv", "station,lat,lon\nA,1,2\nB,91,2\n")
     printed = run("import", folder, bad, code=1)
     assert "Added 1 station" in printed.out
     assert f"{bad}, line 3: latitude 91" in printed.err
-    for words in (["locat"], ["locate"], ["export", folder, "cakes", "-"], ["locate", folder, "--vp-vs", "0"]):
+    for words in (
+        ["locat"],
+        ["locate"],
+        ["export", folder, "cakes", "-"],
+        ["locate", folder, "--vp-vs", "0"],
+    ):
         run(*words, code=2)
 
 
 def test_every_command_is_told_from_a_path():
-    assert set(COMMANDS) == {each.name or each.callback.__name__ for each in app.registered_commands}
+    assert set(COMMANDS) == {
+        each.name or each.callback.__name__ for each in app.registered_commands
+    }
 
 
 def test_batch_commands_load_no_qt(folder):
     script = "import sys; from riftscope.cli import main; main(sys.argv[1:]); sys.exit('PySide6' in sys.modules)"
-    subprocess.run([sys.executable, "-c", script, "locate", folder], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-c", script, "locate", folder], check=True, capture_output=True
+    )
 
 
 def test_the_api_is_all_there():
@@ -68,8 +84,14 @@ def test_the_api_is_all_there():
 
 def test_given_angles_need_no_location(run, tmp_path):
     rays = [(azimuth, takeoff) for azimuth in range(5, 360, 20) for takeoff in (50, 70, 120)]
-    rows = "".join(f"q,S{a}_{t},{a},{t},{int(np.sign(np.sin(np.radians(2 * a))))}\n" for a, t in rays)
-    run("import", tmp_path / "p", write(tmp_path, "t", "event,station,azimuth_deg,takeoff_deg,polarity\n" + rows))
+    rows = "".join(
+        f"q,S{a}_{t},{a},{t},{int(np.sign(np.sin(np.radians(2 * a))))}\n" for a, t in rays
+    )
+    run(
+        "import",
+        tmp_path / "p",
+        write(tmp_path, "t", "event,station,azimuth_deg,takeoff_deg,polarity\n" + rows),
+    )
     run("mechanisms", tmp_path / "p", "--source", "dc")
     (found,) = table(run("export", tmp_path / "p", "mechanisms", "-").out)
     assert float(found["mne"]) > 0.97  # compressions to the north-east and south-west
@@ -90,7 +112,9 @@ def same(run, first, second, name, *flags):
     assert len(rows[0]) == len(rows[1]) > 0
     for before, after in zip(*rows, strict=True):
         for column in columns:
-            assert before[column] == after[column] or float(before[column]) == pytest.approx(float(after[column]), abs=1e-7)
+            assert before[column] == after[column] or float(before[column]) == pytest.approx(
+                float(after[column]), abs=1e-7
+            )
 
 
 def test_csv_tables_come_back_as_they_left(krafla, run, tmp_path):
@@ -112,7 +136,10 @@ def test_quakeml_is_valid_and_comes_back_as_it_left(folder, run, tmp_path):
     assert _validate(str(tmp_path / "a.xml"))
     (event,) = obspy.read_events(str(tmp_path / "a.xml"))
     assert event.preferred_origin().depth == pytest.approx(4000, abs=1)
-    assert event.preferred_origin().arrivals[0].pick_id.get_referred_object().waveform_id.station_code == "S00"
+    assert (
+        event.preferred_origin().arrivals[0].pick_id.get_referred_object().waveform_id.station_code
+        == "S00"
+    )
     run("import", tmp_path / "copy", tmp_path / "a.xml")
     for name in KEPT:
         same(run, folder, tmp_path / "copy", name)

@@ -6,7 +6,9 @@ from riftscope.core.signal.trace import joined
 
 
 def trace(samples, start_s=0.0, rate_hz=100.0):
-    return Trace("XX", "A", "", "HHZ", round(start_s * 1e9), rate_hz, np.asarray(samples, dtype=float))
+    return Trace(
+        "XX", "A", "", "HHZ", round(start_s * 1e9), rate_hz, np.asarray(samples, dtype=float)
+    )
 
 
 @pytest.mark.parametrize("band", FILTER_PRESETS[1:], ids=lambda band: band.label)
@@ -27,11 +29,21 @@ def test_corners_are_at_half_power():
 
 def test_runs_join_where_they_abut_or_repeat_but_not_across_a_gap():
     whole = np.arange(100.0)
-    runs = joined([trace(whole[50:70], 0.5), trace(whole[:50]), trace(whole[60:80], 0.6), trace(whole[90:], 0.9)])
+    runs = joined(
+        [
+            trace(whole[50:70], 0.5),
+            trace(whole[:50]),
+            trace(whole[60:80], 0.6),
+            trace(whole[90:], 0.9),
+        ]
+    )
     assert [run.samples.tolist() for run in runs] == [whole[:80].tolist(), whole[90:].tolist()]
     assert len(joined([trace(whole), trace(-whole[:10], 0.5)])) == 2
 
 
 def test_samples_that_are_not_numbers_are_a_gap():
     parts = trace([1, 2, np.nan, np.nan, 5]).unbroken_parts()
-    assert [(part.start_ns, part.samples.tolist()) for part in parts] == [(0, [1, 2]), (40_000_000, [5])]
+    assert [(part.start_ns, part.samples.tolist()) for part in parts] == [
+        (0, [1, 2]),
+        (40_000_000, [5]),
+    ]

@@ -19,7 +19,10 @@ def test_a_code_in_two_places_is_not_guessed():
     assert index.find("", "ABC") is None
     assert index.why_unmatched("", "ABC") == "it could be IU.ABC or VI.ABC"
     assert index.find("IU", "ABC") is second
-    assert StationIndex([first, second], [StationAlias(name="ABC", target="VI.ABC")]).find("", "ABC") is first
+    assert (
+        StationIndex([first, second], [StationAlias(name="ABC", target="VI.ABC")]).find("", "ABC")
+        is first
+    )
 
 
 def test_one_site_under_two_networks_is_one_station():

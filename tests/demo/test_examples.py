@@ -25,7 +25,9 @@ def truth(built_krafla):
 
 
 def tensor(row):
-    nn, ee, dd, ne, nd, ed = (float(row[name]) for name in ("mnn", "mee", "mdd", "mne", "mnd", "med"))
+    nn, ee, dd, ne, nd, ed = (
+        float(row[name]) for name in ("mnn", "mee", "mdd", "mne", "mnd", "med")
+    )
     return np.array([[nn, ne, nd], [ne, ee, ed], [nd, ed, dd]])
 
 
@@ -40,10 +42,14 @@ def test_krafla_has_the_published_geometry_and_work_left(example, truth):
 
 
 def test_grid_frame_gives_the_thesis_own_station_coordinates():
-    rows = table((files("riftscope.resources") / "published" / "krafla-1985-stations.csv").read_text())
+    rows = table(
+        (files("riftscope.resources") / "published" / "krafla-1985-stations.csv").read_text()
+    )
     for row in filter(lambda row: row["grid_x_km"], rows):
         published = float(row["grid_x_km"]), float(row["grid_y_km"])
-        assert FRAME.to_grid(float(row["latitude"]), float(row["longitude"])) == pytest.approx(published, abs=0.04)
+        assert FRAME.to_grid(float(row["latitude"]), float(row["longitude"])) == pytest.approx(
+            published, abs=0.04
+        )
 
 
 def test_krafla_model_has_the_published_bodies(example):
@@ -57,7 +63,9 @@ def test_krafla_events_fall_in_their_ellipsoids_68_percent_of_the_time(example, 
     for bundle in event_bundles(example):
         if bundle.origin and not bundle.event.fixed:
             row = truth[bundle.event.name]
-            miss = miss_km(bundle.origin, [float(row[name]) for name in ("latitude", "longitude", "depth_km")])
+            miss = miss_km(
+                bundle.origin, [float(row[name]) for name in ("latitude", "longitude", "depth_km")]
+            )
             inside.append(miss @ np.linalg.solve(bundle.origin.covariance.matrix, miss) < 3.527)
     assert np.mean(inside) == pytest.approx(0.68, abs=0.08)  # three binomial standard errors
 
@@ -68,10 +76,20 @@ def test_first_motions_in_the_records_are_those_of_the_picks(example):
         sensors = load_records(example, *event_window_ns(bundle)).sensors
         for pick in bundle.picks:
             if pick.polarity and pick.uncertainty_s == 0.005:
-                trace = next(t for t in sensors[f"XX.{pick.station}"][0][0].traces if t.start_ns < pick.time_ns < t.end_ns)
+                trace = next(
+                    t
+                    for t in sensors[f"XX.{pick.station}"][0][0].traces
+                    if t.start_ns < pick.time_ns < t.end_ns
+                )
                 onset = round((pick.time_ns - trace.start_ns) / 1e9 * trace.sample_rate_hz)
-                window = trace.samples[onset - 3 : onset + 8] - trace.samples[onset - 12 : onset - 4].mean()
-                agree.append(np.sign(window[np.argmax(np.abs(window) > 0.5 * np.abs(window).max())]) == pick.polarity)
+                window = (
+                    trace.samples[onset - 3 : onset + 8]
+                    - trace.samples[onset - 12 : onset - 4].mean()
+                )
+                agree.append(
+                    np.sign(window[np.argmax(np.abs(window) > 0.5 * np.abs(window).max())])
+                    == pick.polarity
+                )
     assert len(agree) > 40
     assert all(agree)
 
@@ -79,7 +97,9 @@ def test_first_motions_in_the_records_are_those_of_the_picks(example):
 def test_krafla_faults_come_back_from_their_picks(example, truth):
     angles = [
         kagan_angle_deg(
-            DoubleCouple.from_plane(each.result.strike_deg, each.result.dip_deg, each.result.rake_deg),
+            DoubleCouple.from_plane(
+                each.result.strike_deg, each.result.dip_deg, each.result.rake_deg
+            ),
             DoubleCouple.from_tensor(tensor(truth[each.event.name])),
         )
         for each in fit_mechanisms(example)[1]
@@ -102,12 +122,20 @@ def test_unterhaching_is_real_and_unpicked(tmp_path):
         assert not project.synthetic
         assert len(project.records(Event)) == 3
         sensors = load_records(project, *event_window_ns(next(event_bundles(project)))).sensors
-        assert {site: len(group[0]) for site, group in sensors.items()} == {"BW.UH1": 1, "BW.UH2": 1, "BW.UH3": 3, "BW.UH4": 1}
+        assert {site: len(group[0]) for site, group in sensors.items()} == {
+            "BW.UH1": 1,
+            "BW.UH2": 1,
+            "BW.UH3": 3,
+            "BW.UH4": 1,
+        }
         for station in project.stations.sites():  # the town is at 48.07°N 11.62°E
             assert (station.latitude, station.longitude) == pytest.approx((48.07, 11.62), abs=0.1)
 
 
 def test_unterhaching_says_so_if_obspy_lacks_the_records(tmp_path, monkeypatch, run):
     monkeypatch.setattr(unterhaching, "obspy_folder", lambda: tmp_path)
-    assert "this ObsPy does not have them" in run("demo", "unterhaching", "--to", tmp_path / "u", code=1).err
+    assert (
+        "this ObsPy does not have them"
+        in run("demo", "unterhaching", "--to", tmp_path / "u", code=1).err
+    )
     assert not list(tmp_path.glob("*u*"))

@@ -27,14 +27,20 @@ AB__12.5000S 130.2500E -2414 1   1 -0.06  -0.25
 CD1212.5000N  30.2500W   320 1   2  0.05 -0.02
 """
 MOD = " title\n 2   vel,depth,damp\n 4.00  -1.00  1.000\n 6.00   3.00  1.000\n 2\n 2.00  -1.00  1.000\n 3.50   5.00  1.000\n"
-NODES = " 1.0 3 2 2\n -5.0 0.0 5.0\n -2.0 2.0\n 0.0 4.0\n 2 1 1\n 0 0 0\n" + " 4.00 5.00 6.00\n" * 4 + " 2.00 2.00 1.50\n" * 4
+NODES = (
+    " 1.0 3 2 2\n -5.0 0.0 5.0\n -2.0 2.0\n 0.0 4.0\n 2 1 1\n 0 0 0\n"
+    + " 4.00 5.00 6.00\n" * 4
+    + " 2.00 2.00 1.50\n" * 4
+)
 STNS = " 64 30.00  21 15.00 30.0\n 1\n  ABCD64N30.60  21W16.50  414 0.00 0.00  1\n"
 
 
 def test_hypo71_cards(tmp_path):
     contents, remarks = read(write(tmp_path, "t", CARDS))
     first, second = contents.events
-    assert [(p.station, p.phase, p.time_ns, p.uncertainty_s, p.polarity, p.enabled) for p in first.picks] == [
+    assert [
+        (p.station, p.phase, p.time_ns, p.uncertainty_s, p.polarity, p.enabled) for p in first.picks
+    ] == [
         ("ABC", "P", calendar_ns(1999, 12, 31, 23, 59, 58.25), 0.025, 1, True),
         ("ABC", "S", calendar_ns(2000, 1, 1, 0, 0, 1.5), 0.1, None, True),
         ("DE1", "P", calendar_ns(1999, 12, 31, 23, 59, 58.75), None, -1, False),
@@ -47,10 +53,22 @@ def test_hypo71_cards(tmp_path):
 def test_velest_times(tmp_path):
     contents, remarks = read(write(tmp_path, "t", CNV), class_uncertainty_s=0.01)
     first, second = contents.events
-    assert (first.event.name, first.origin.latitude, first.origin.longitude, first.origin.depth_km) == ("first", -12.5, 130.25, -0.4)
+    assert (
+        first.event.name,
+        first.origin.latitude,
+        first.origin.longitude,
+        first.origin.depth_km,
+    ) == ("first", -12.5, 130.25, -0.4)
     assert first.picks[1].time_ns == calendar_ns(2019, 2, 3, 7, 5, 22)
-    assert [(p.station, p.uncertainty_s, p.enabled) for p in first.picks] == [("AB__", 0.01, True), ("CD12", 0.08, True), ("EF__", None, False)]
-    assert (second.origin.time_ns, second.origin.longitude) == (calendar_ns(2019, 2, 4, 0, 0, 1), -30.25)
+    assert [(p.station, p.uncertainty_s, p.enabled) for p in first.picks] == [
+        ("AB__", 0.01, True),
+        ("CD12", 0.08, True),
+        ("EF__", None, False),
+    ]
+    assert (second.origin.time_ns, second.origin.longitude) == (
+        calendar_ns(2019, 2, 4, 0, 0, 1),
+        -30.25,
+    )
     assert "line 2: the travel time 'x.00' is not a number" in remarks[0]
 
 
@@ -62,13 +80,20 @@ def test_times_under_a_bad_event_line_do_not_join_the_event_before(tmp_path):
 
 def test_velest_stations_keep_the_sign_of_a_delay_that_strays_from_its_column(tmp_path):
     contents, _ = read(write(tmp_path, "t", STA))
-    assert [(s.latitude, s.longitude, s.elevation_m) for s in contents.stations] == [(-12.5, 130.25, -2414), (12.5, -30.25, 320)]
+    assert [(s.latitude, s.longitude, s.elevation_m) for s in contents.stations] == [
+        (-12.5, 130.25, -2414),
+        (12.5, -30.25, 320),
+    ]
     assert [(d.p_delay_s, d.s_delay_s) for d in contents.delays] == [(-0.06, -0.25), (0.05, -0.02)]
 
 
 def test_velest_model_with_different_layers_for_p_and_s(tmp_path):
     profile = read(write(tmp_path, "t", MOD))[0].models[0].velocities
-    assert (profile.depth_km, profile.vp_km_s, profile.vs_km_s) == ((-1, 3, 5), (4, 6, 6), (2, 2, 3.5))
+    assert (profile.depth_km, profile.vp_km_s, profile.vs_km_s) == (
+        (-1, 3, 5),
+        (4, 6, 6),
+        (2, 2, 3.5),
+    )
     with pytest.raises(FormatError, match="line 5: expected the number of layers"):
         read(write(tmp_path, "cut", MOD.rsplit("\n", 2)[0]))
 

@@ -16,7 +16,9 @@ def stations(path, **settings):
     return [(s.code, s.latitude, s.longitude, s.elevation_m) for s in contents.stations]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(tmp_path, encoding, ending):
     text = ("Stöðvar\n\n" + CLEAN + ",,,\n").replace("\n", ending)
@@ -33,7 +35,10 @@ def test_encodings_and_line_ends(tmp_path, encoding, ending):
         ("# Code Lat (°N) Lon (°W) Height [km]\nNA 64.5 21.25 1.25\n007 -8.125 -120.5 -.03\n", {}),
         ("STA;LAT;LONG;ELEV\nNA;64°30'N;21°15'00\"W;1250\n007;S 8 7.5;120.5E;-30\n", {}),
         (CLEAN.replace("-21.25", "338.75"), {}),
-        ("id,Y,X,Z\nNA,64.5,-21.25,1.25\n007,-8.125,120.5,-0.03\n", {"columns": "X=lon,Y=lat,Z=elevation_km"}),
+        (
+            "id,Y,X,Z\nNA,64.5,-21.25,1.25\n007,-8.125,120.5,-0.03\n",
+            {"columns": "X=lon,Y=lat,Z=elevation_km"},
+        ),
         (
             "1 NA 64.5 21.25 1.25\n2 007 -8.125 -120.5 -0.03\n",
             {"columns": "-,station,lat,lon,elev", "units": "elevation=km", "west_positive": True},
@@ -49,7 +54,10 @@ def test_the_same_stations_however_they_are_saved(tmp_path, text, settings):
     [
         ("name,lat,lon,elevation\nA,64,-21,1.381\n", "line 2: .*--units elevation=km"),
         ("time,lat,lon,depth\n2020-01-01T00:00:00,64,-21,4500\n", "--units depth=m"),
-        ("time,lat,lon,depth (fathoms)\n2020-01-01T00:00:00,64,-21,4\n", "'fathoms', which is not known"),
+        (
+            "time,lat,lon,depth (fathoms)\n2020-01-01T00:00:00,64,-21,4\n",
+            "'fathoms', which is not known",
+        ),
         ("time,lat,lon\n01/02/2024 10:00:00,64,-21\n", "line 2: .*--date-order"),
         ("time (local),lat,lon\n2024-02-01 10:00:00,64,-21\n", "'local'"),
         ("station;lat;lon;elevation_m\nA;64;-21;1,250\n", "--decimal"),
@@ -59,7 +67,10 @@ def test_the_same_stations_however_they_are_saved(tmp_path, text, settings):
         ("depth_km,vp_km_s\n0,4\n5,x\n9,7\n", "line 3: vp 'x' is not a number"),
         ("depth_km,vp_km_s\n0,4\n5,6\n2,7\n", "line 4: depths must increase"),
         ("depth_km,vp_km_s,vs_km_s\n0,3,5\n", "line 2: Vp must be above Vs"),
-        ("station,phase,time\nA,P,2020-01-01T00:00:01\nA,P,2020-01-02T00:00:01\n", "several events"),
+        (
+            "station,phase,time\nA,P,2020-01-01T00:00:01\nA,P,2020-01-02T00:00:01\n",
+            "several events",
+        ),
     ],
 )
 def test_what_a_file_cannot_decide_is_asked_and_not_guessed(tmp_path, text, message):
@@ -68,9 +79,15 @@ def test_what_a_file_cannot_decide_is_asked_and_not_guessed(tmp_path, text, mess
 
 
 def test_bad_rows_are_named_and_the_rest_come_in(tmp_path):
-    path = write(tmp_path, "t.csv", CLEAN + "B,95,0,0\nC,1,east,0\nD,1,2,3,4\nE,,2,3\nF,1,2,\nG,1,2.3")
+    path = write(
+        tmp_path, "t.csv", CLEAN + "B,95,0,0\nC,1,east,0\nD,1,2,3,4\nE,,2,3\nF,1,2,\nG,1,2.3"
+    )
     contents, remarks = read(path)
-    assert [(s.code, s.elevation_m) for s in contents.stations] == [("NA", 1250), ("007", -30), ("F", None)]
+    assert [(s.code, s.elevation_m) for s in contents.stations] == [
+        ("NA", 1250),
+        ("007", -30),
+        ("F", None),
+    ]
     assert sorted(remarks) == [
         f"{path}, line 4: latitude 95 is outside -90 to 90",
         f"{path}, line 5: longitude 'east' is not an angle",
@@ -108,8 +125,12 @@ def test_times_survive_text(time_ns):
 
 def test_picks(tmp_path):
     marks = zip("ABCDEFG", ("U", "d", "+", "-", "1", "0", ""), "0123400", strict=True)
-    rows = "".join(f"007,VI.{code},p,2020-01-01T00:00:01,{mark},{weight}\n" for code, mark, weight in marks)
-    (bundle,) = read(write(tmp_path, "t", "event,station,phase,time,polarity,class\n" + rows))[0].events
+    rows = "".join(
+        f"007,VI.{code},p,2020-01-01T00:00:01,{mark},{weight}\n" for code, mark, weight in marks
+    )
+    (bundle,) = read(write(tmp_path, "t", "event,station,phase,time,polarity,class\n" + rows))[
+        0
+    ].events
     assert (bundle.event.name, bundle.picks[0].network, bundle.picks[0].phase) == ("007", "VI", "P")
     assert [pick.polarity for pick in bundle.picks] == [1, -1, 1, -1, 1, None, None]
     assert [pick.uncertainty_s for pick in bundle.picks[:5]] == [0.025, 0.05, 0.1, 0.2, None]
@@ -136,7 +157,16 @@ def test_profiles(tmp_path, text, layered):
 
 
 def test_a_grid_in_any_row_order_across_the_date_line(tmp_path):
-    rows = [f"{lon},{lat},{z},{4 + z + lat + i / 10}\n" for z in (1, 0) for i, lon in enumerate((179, 180, -179)) for lat in (1, 0)]
-    grid = read(write(tmp_path, "t", "longitude,latitude,depth_km,vp_km_s\n" + "".join(rows)))[0].models[0].velocities
+    rows = [
+        f"{lon},{lat},{z},{4 + z + lat + i / 10}\n"
+        for z in (1, 0)
+        for i, lon in enumerate((179, 180, -179))
+        for lat in (1, 0)
+    ]
+    grid = (
+        read(write(tmp_path, "t", "longitude,latitude,depth_km,vp_km_s\n" + "".join(rows)))[0]
+        .models[0]
+        .velocities
+    )
     assert grid.x.tolist() == [179, 180, 181]
     assert grid.sample("vp_km_s", *grid.to_grid(0.5, -179.5), 0.25) == pytest.approx(4.9)

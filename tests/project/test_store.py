@@ -26,7 +26,9 @@ def test_schema_has_the_fields_of_the_records(project):
     with closing(sqlite3.connect(project.folder / "riftscope.sqlite")) as db:
         assert db.execute("PRAGMA user_version").fetchone() == (1,)
         for table in TABLES.values():
-            assert {row[1] for row in db.execute(f"PRAGMA table_info({table.name})")} == set(table.columns)
+            assert {row[1] for row in db.execute(f"PRAGMA table_info({table.name})")} == set(
+                table.columns
+            )
 
 
 def test_records_come_back_as_they_went_in(project):
@@ -49,7 +51,10 @@ def test_any_walk_of_edits_undos_and_restarts_passes_through_the_same_states(tmp
     project.forget_history()
     states, now = [everything(project)], 0
     for _ in range(120):
-        picks, move = project.records(Pick), rng.choice(["add", "change", "remove", "option", "undo", "undo", "redo", "restart"])
+        picks, move = (
+            project.records(Pick),
+            rng.choice(["add", "change", "remove", "option", "undo", "undo", "redo", "restart"]),
+        )
         if move == "restart":
             project.close()
             project = Project(tmp_path)
@@ -62,7 +67,9 @@ def test_any_walk_of_edits_undos_and_restarts_passes_through_the_same_states(tmp
             if move == "option":
                 edit.options[rng.choice("xy")] = [rng.random()]
             elif move == "add" or not picks:
-                edit.put(Pick(event_id=event.id, station="A", phase="P", time_ns=rng.getrandbits(62)))
+                edit.put(
+                    Pick(event_id=event.id, station="A", phase="P", time_ns=rng.getrandbits(62))
+                )
             elif move == "change":
                 edit.put(replace(rng.choice(picks), polarity=rng.choice([1, -1, None])))
             else:
@@ -77,18 +84,25 @@ def test_any_walk_of_edits_undos_and_restarts_passes_through_the_same_states(tmp
 def test_a_joined_edit_is_undone_with_its_step_unless_another_came_between(project):
     event = with_event(project)
     step = project.commit(Edit("First").update(Event, event.id, magnitude=1.0))
-    project.commit(Edit("Rest").update(Event, event.id, magnitude=2.0).put(Event(name="b")), join=step)
+    project.commit(
+        Edit("Rest").update(Event, event.id, magnitude=2.0).put(Event(name="b")), join=step
+    )
     assert project.undo().label == "First"
     assert project.records(Event) == [event]
     project.redo()
     with_event(project, "c")
-    assert project.commit(Edit("Late").update(Event, event.id, magnitude=3.0), join=step).label == "Late"
+    assert (
+        project.commit(Edit("Late").update(Event, event.id, magnitude=3.0), join=step).label
+        == "Late"
+    )
 
 
 def test_an_edit_that_cannot_be_stored_changes_nothing(project):
     before = everything(project)
     with pytest.raises(RiftscopeError, match="removed meanwhile"):
-        project.commit(Edit("Late").put(Event(name="b"), Pick(event_id=5, station="A", phase="P", time_ns=0)))
+        project.commit(
+            Edit("Late").put(Event(name="b"), Pick(event_id=5, station="A", phase="P", time_ns=0))
+        )
     assert everything(project) == before
     assert project.next_undo() is None
 
@@ -113,7 +127,9 @@ def test_every_acknowledged_edit_survives_a_kill(tmp_path):
         "    project.commit(r.Edit('x').put(r.Event(name=str(n)), r.Event(name=str(n))))\n"
         "    print(n, flush=True)\n"
     )
-    with subprocess.Popen([sys.executable, "-c", script, tmp_path], stdout=subprocess.PIPE) as child:
+    with subprocess.Popen(
+        [sys.executable, "-c", script, tmp_path], stdout=subprocess.PIPE
+    ) as child:
         for _ in range(40):
             child.stdout.readline()
         child.kill()

@@ -66,7 +66,10 @@ def test_cards_have_their_documented_counts(reference, tmp_path):
     with Project(tmp_path, create=True) as project:
         bring(project, *sorted((reference / "corinth-2010").glob("*.phs")))
         counts = [
-            [sum((p.phase, p.polarity) in kinds for p in event_bundle(project, event).picks) for kinds in GROUPS]
+            [
+                sum((p.phase, p.polarity) in kinds for p in event_bundle(project, event).picks)
+                for kinds in GROUPS
+            ]
             for event in project.records(Event)
         ]
     assert counts == [[18, 8, 1, 14], [18, 11, 7, 17]]

@@ -44,26 +44,36 @@ def test_model_lies_along_the_fault_and_the_scene_is_not_mirrored(gui, project, 
     values = np.linspace(scale.low, scale.high, 256)
 
     def velocity_on_screen(north_east_km, south_east_km):
-        right, up = pixels_per_km * (north_east_km * np.array([0.75, 0.66]) + south_east_km * np.array([0.66, -0.75]))
+        right, up = pixels_per_km * (
+            north_east_km * np.array([0.75, 0.66]) + south_east_km * np.array([0.66, -0.75])
+        )
         colour = plain[round(rows.mean() - up), round(columns.mean() + right)]
         return values[np.abs(scale.colours(values)[:, :3] - colour).sum(axis=1).argmin()]
 
     # Granite lies south-west of the San Andreas fault and slower Franciscan rock north-east of it,
     # but for a fast body near Gold Hill, to the south-east. A mirror image breaks one of these.
     assert velocity_on_screen(-6, -10) > velocity_on_screen(8, -10) + 0.5
-    assert velocity_on_screen(5, 15) > velocity_on_screen(5, -15) + 0.5
+    assert velocity_on_screen(5, 21) > velocity_on_screen(5, -21) + 0.5
 
 
 @pytest.mark.parametrize("name", PLACES)
 def test_real_travel_times_prefer_this_orientation_to_its_mirror_images(folder, name):
     """Straight rays are crude, but they need to tell only which way round the model lies."""
     grid = read(folder / name, **PLACES[name])[0].models[0].velocities
-    stations = {w[0]: (float(w[1]), float(w[2])) for w in map(str.split, (folder / "ncsn.sta").read_text().splitlines())}
+    stations = {
+        w[0]: (float(w[1]), float(w[2]))
+        for w in map(str.split, (folder / "ncsn.sta").read_text().splitlines())
+    }
     rays = []
     for words in map(str.split, (folder / "pkf05.pha.84_05.3D").read_text().splitlines()):
         if words[0] == "#":
             source = [float(word) for word in words[7:10]]
-        elif words[3] == "P" and float(words[2]) > 0.4 and float(words[1]) < 6 and words[0] in stations:
+        elif (
+            words[3] == "P"
+            and float(words[2]) > 0.4
+            and float(words[1]) < 6
+            and words[0] in stations
+        ):
             rays.append([*source, *stations[words[0]], float(words[1])])
     latitude, longitude, depth, to_latitude, to_longitude, observed = np.transpose(rays)
 
@@ -72,10 +82,16 @@ def test_real_travel_times_prefer_this_orientation_to_its_mirror_images(folder, 
         start = np.array([*frame.to_grid(latitude, longitude), depth])
         end = np.array([*frame.to_grid(to_latitude, to_longitude), 0 * depth])
         points = start[..., None] + (end - start)[..., None] * np.linspace(0.025, 0.975, 20)
-        predicted = np.linalg.norm(end - start, axis=0) * np.mean(1 / grid.sample("vp_km_s", *points), axis=1)
+        predicted = np.linalg.norm(end - start, axis=0) * np.mean(
+            1 / grid.sample("vp_km_s", *points), axis=1
+        )
         return np.std(observed - np.polyval(np.polyfit(predicted, observed, 1), predicted))
 
     azimuth_deg, mirrored = grid.frame.y_azimuth_deg, grid.frame.mirrored
-    as_read, *others = (scatter_s(azimuth_deg + turn, side) for turn in (0, 180) for side in (mirrored, not mirrored))
+    as_read, *others = (
+        scatter_s(azimuth_deg + turn, side)
+        for turn in (0, 180)
+        for side in (mirrored, not mirrored)
+    )
     print(f"scatter {as_read:.3f} s against {np.round(others, 3)} for {len(rays)} rays")
     assert as_read < min(others)

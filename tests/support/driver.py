@@ -18,7 +18,9 @@ LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 def pixels(widget):
     """The widget's picture as [row, column, RGB]."""
     image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
-    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+    return (
+        np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+    )
 
 
 def near(picture, colour, tolerance=40):
@@ -139,7 +141,9 @@ class Driver:
         self._button(QTest.mouseDClick, widget, point)
 
     def drag(self, widget, start, end, release=True):
-        start, end = (np.array(each.toTuple() if hasattr(each, "toTuple") else each) for each in (start, end))
+        start, end = (
+            np.array(each.toTuple() if hasattr(each, "toTuple") else each) for each in (start, end)
+        )
         self.press(widget, start)
         for share in (0.3, 0.6, 1.0):
             self.move(widget, start + share * (end - start))
@@ -182,7 +186,9 @@ class Driver:
         dialog = self.dialog
         assert isinstance(dialog, QFileDialog)
         if name_filter:
-            dialog.selectNameFilter(next(each for each in dialog.nameFilters() if name_filter in each))
+            dialog.selectNameFilter(
+                next(each for each in dialog.nameFilters() if name_filter in each)
+            )
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
         self.settle()

@@ -58,7 +58,9 @@ def trace(code="XX.S00..HHZ", samples=None, start_ns=ORIGIN_NS, rate_hz=100.0, *
     names = dict(zip(("network", "station", "location", "channel"), code.split("."), strict=True))
     data = np.arange(1000) if samples is None else np.asarray(samples)
     start = obspy.UTCDateTime(ns=start_ns)
-    return obspy.Trace(data.astype("f4"), {**names, "starttime": start, "sampling_rate": rate_hz, **header})
+    return obspy.Trace(
+        data.astype("f4"), {**names, "starttime": start, "sampling_rate": rate_hz, **header}
+    )
 
 
 def write_traces(path, *traces, format="MSEED"):

@@ -84,12 +84,18 @@ def test_a_section_is_drawn_dragged_and_kept(gui, chart):
 
 def test_depth_increases_downward_in_the_section(gui, chart):
     plot = gui.panel("Section").plot
-    assert (plot.widget_point(5, 3) - plot.widget_point(4, 2) - QPointF()).toTuple() == pytest.approx([plot.view_port().pixels_per_km] * 2, abs=1)
+    assert (
+        plot.widget_point(5, 3) - plot.widget_point(4, 2) - QPointF()
+    ).toTuple() == pytest.approx([plot.view_port().pixels_per_km] * 2, abs=1)
 
 
 def test_colour_follows_the_chosen_quantity(gui, chart):
     pictures = []
-    for name, title in (("Time", "Time (UTC)"), ("Magnitude", "Magnitude"), ("Depth", "Depth (km)")):
+    for name, title in (
+        ("Time", "Time (UTC)"),
+        ("Magnitude", "Magnitude"),
+        ("Depth", "Depth (km)"),
+    ):
         gui.choose(chart.colour_by, name)
         assert chart.scale.title == gui.panel("Section").scale.title == title
         pictures.append(pixels(chart.plot).tobytes())

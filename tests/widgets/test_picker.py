@@ -26,16 +26,27 @@ def pixel_ns(panel):
 def test_section_has_every_station_by_distance_with_traces_and_picks(gui, picker):
     origin, rows = gui.review.origin, picker.section.rows
     stations = gui.review.stations
-    distances = [distance_km((origin.latitude, origin.longitude), (stations[r.site].latitude, stations[r.site].longitude)) for r in rows]
+    distances = [
+        distance_km(
+            (origin.latitude, origin.longitude),
+            (stations[r.site].latitude, stations[r.site].longitude),
+        )
+        for r in rows
+    ]
     assert len(rows) == 29
     assert distances == sorted(distances)
     picture = pixels(picker.section)
     for index, row in enumerate(rows):
         band = picker.section.band(index)
-        assert near(picture[int(band.top()) : int(band.bottom()), GUTTER:], theme().trace, 70).sum() > 100
+        assert (
+            near(picture[int(band.top()) : int(band.bottom()), GUTTER:], theme().trace, 70).sum()
+            > 100
+        )
         for reading in gui.review.readings_by_site[row.site]:
             x = round(picker.section.x_of(reading.pick.time_ns))
-            assert near(picture[int(band.bottom()) - 2, x - 1 : x + 2], theme().wave(reading.pick.wave)).any()
+            assert near(
+                picture[int(band.bottom()) - 2, x - 1 : x + 2], theme().wave(reading.pick.wave)
+            ).any()
     assert [row.title for row in picker.zoom.rows] == ["EHZ", "EHN", "EHE"]
 
 
@@ -48,13 +59,19 @@ def test_location_map_and_rays_follow_while_the_mouse_is_down(gui, picker):
     live = gui.review
     assert live.origin.depth_km > before.origin.depth_km + 0.01
     assert gui.panel("Location").figures["Depth"].text() != text
-    assert small_map.current_point() == pytest.approx(small_map.frame.to_local(live.origin.latitude, live.origin.longitude)[::-1])
-    assert [m.takeoff_deg for m in gui.panel("Stereonet").net.motions] != [m.takeoff_deg for m in before.motions]
+    assert small_map.current_point() == pytest.approx(
+        small_map.frame.to_local(live.origin.latitude, live.origin.longitude)[::-1]
+    )
+    assert [m.takeoff_deg for m in gui.panel("Stereonet").net.motions] != [
+        m.takeoff_deg for m in before.motions
+    ]
     assert len(gui.project.records(Origin)) == stored
     gui.release(picker.zoom, end)
     assert len(gui.project.records(Origin)) == stored + 1
     assert gui.review.origin.depth_km == live.origin.depth_km
-    assert picker.editor.current.time_ns - pick.time_ns == pytest.approx(to_ns(0.012), abs=pixel_ns(picker.zoom))
+    assert picker.editor.current.time_ns - pick.time_ns == pytest.approx(
+        to_ns(0.012), abs=pixel_ns(picker.zoom)
+    )
     gui.keys("Ctrl+Z")
     assert gui.review.bundle == before.bundle
     assert gui.project.next_undo() is None
@@ -78,7 +95,9 @@ def test_keys_edit_the_pick_and_each_is_one_step(gui, picker):
 
     assert after("Right").time_ns - original.time_ns == 5_000_000
     assert after("Shift+Left", "X").time_ns - original.time_ns == -40_000_000
-    assert [after(key).polarity for key in "DDU"] == ([-1, None, 1] if original.polarity == 1 else [None, -1, 1])
+    assert [after(key).polarity for key in "DDU"] == (
+        [-1, None, 1] if original.polarity == 1 else [None, -1, 1]
+    )
     assert [after(key).uncertainty_s for key in "302"] == [0.2, 0.025, 0.1]
     used = gui.review.origin.used_picks
     assert not after("4").enabled
@@ -104,23 +123,37 @@ def test_mouse_picks_by_double_click_and_by_menu(gui, picker):
     gui.double_click(zoom, gui.zoom_point(p_ns))
     gui.double_click(zoom, gui.zoom_point(s_ns, row=2))
     assert [(p.phase, p.channel) for p in gui.review.bundle.picks] == [("P", "EHZ"), ("S", "EHE")]
-    assert [p.time_ns - t for p, t in zip(gui.review.bundle.picks, (p_ns, s_ns), strict=True)] == pytest.approx([0, 0], abs=pixel_ns(zoom))
+    assert [
+        p.time_ns - t for p, t in zip(gui.review.bundle.picks, (p_ns, s_ns), strict=True)
+    ] == pytest.approx([0, 0], abs=pixel_ns(zoom))
     assert "Too few picks: 2 at 1 station" in gui.panel("Location").message.text()
     gui.click(zoom, gui.zoom_point(zoom.time_window.time_ns(0.1)), Qt.MouseButton.RightButton)
     menu = QApplication.activePopupWidget()
     gui.click(menu, menu.actionGeometry(menu.actions()[0]).center())
-    assert zoom.time_window.share(gui.review.bundle.picks[0].time_ns) == pytest.approx(0.1, abs=0.005)
+    assert zoom.time_window.share(gui.review.bundle.picks[0].time_ns) == pytest.approx(
+        0.1, abs=0.005
+    )
 
 
 def test_an_unpicked_event_is_picked_located_and_found_after_a_restart(gui, picker, krafla):
     gui.select_event(lambda event: event.pick_count == 0 and event.magnitude > 0.7)
-    truth = next(r for r in table((krafla / "synthetic-truth.csv").read_text()) if r["event"] == gui.review.bundle.event.name)
+    truth = next(
+        r
+        for r in table((krafla / "synthetic-truth.csv").read_text())
+        if r["event"] == gui.review.bundle.event.name
+    )
     source = [float(truth[name]) for name in ("latitude", "longitude", "depth_km")]
     for site in [row.site for row in picker.section.rows][::3]:
         gui.select_station(site)
-        (true_pick, *_), = observe([gui.review.stations[site]], source, PROFILE, "P")
+        ((true_pick, *_),) = observe([gui.review.stations[site]], source, PROFILE, "P")
         onset_ns = true_pick.time_ns - ORIGIN_NS + parse_time(truth["time"])
-        gui.click(picker.section, (picker.section.x_of(onset_ns), picker.section.band([r.site for r in picker.section.rows].index(site)).center().y()))
+        gui.click(
+            picker.section,
+            (
+                picker.section.x_of(onset_ns),
+                picker.section.band([r.site for r in picker.section.rows].index(site)).center().y(),
+            ),
+        )
         gui.move(picker.zoom, gui.zoom_point(onset_ns))
         gui.keys("P")
     origin = gui.review.origin
@@ -184,7 +217,9 @@ def test_a_spike_is_drawn_upward_at_its_time_and_a_gap_as_nothing(gui, project, 
     gui.activate()
     section = gui.main.section
     ink = near(pixels(section)[: int(section.area.height()) - 1, GUTTER:], theme().trace, 110)
-    assert GUTTER + ink[ink.any(axis=1).argmax() + 3].argmax() == pytest.approx(section.x_of(ORIGIN_NS + to_ns(3)), abs=1.5)
+    assert GUTTER + ink[ink.any(axis=1).argmax() + 3].argmax() == pytest.approx(
+        section.x_of(ORIGIN_NS + to_ns(3)), abs=1.5
+    )
     assert ink.any(axis=1).argmax() < 0.1 * len(ink)
     assert not ink[:, round(section.x_of(ORIGIN_NS + to_ns(11))) - GUTTER].any()
     assert ink[:, round(section.x_of(ORIGIN_NS + to_ns(13))) - GUTTER].any()
@@ -192,7 +227,11 @@ def test_a_spike_is_drawn_upward_at_its_time_and_a_gap_as_nothing(gui, project, 
 
 def test_missing_waveforms_are_said_and_can_be_found(gui, project, tmp_path):
     path = write_traces(tmp_path / "old" / "a", trace())
-    bring(project, path, write(tmp_path, "p", "event,station,phase,time\ne,S00,P,2020-06-01T12:00:12\n"))
+    bring(
+        project,
+        path,
+        write(tmp_path, "p", "event,station,phase,time\ne,S00,P,2020-06-01T12:00:12\n"),
+    )
     path.parent.rename(tmp_path / "new")
     assert "1 waveform file cannot be found" in gui.open(project.folder).main.trouble.text()
     gui.command("moved waveforms")
@@ -207,7 +246,13 @@ def test_real_records_of_unterhaching_locate_near_the_later_event_there(gui, tmp
     for site, key, row, second in ONSETS:
         gui.select_station(f"BW.{site}")
         time_ns = calendar_ns(2010, 5, 27, 16, 24, second)
-        gui.click(picker.section, (picker.section.x_of(time_ns), picker.section.band([r.title for r in picker.section.rows].index(site)).top() + 4))
+        gui.click(
+            picker.section,
+            (
+                picker.section.x_of(time_ns),
+                picker.section.band([r.title for r in picker.section.rows].index(site)).top() + 4,
+            ),
+        )
         gui.move(picker.zoom, gui.zoom_point(time_ns, row))
         gui.keys(key)
     gui.close()
@@ -218,4 +263,10 @@ def test_real_records_of_unterhaching_locate_near_the_later_event_there(gui, tmp
     assert np.abs(miss_km(origin, (48.0471, 11.6455, 4.58))).max() < 1.0
 
 
-ONSETS = (("UH3", "P", 0, 33.15), ("UH2", "P", 0, 33.26), ("UH1", "P", 0, 33.35), ("UH4", "P", 0, 34.13), ("UH3", "S", 1, 34.30))
+ONSETS = (
+    ("UH3", "P", 0, 33.15),
+    ("UH2", "P", 0, 33.26),
+    ("UH1", "P", 0, 33.35),
+    ("UH4", "P", 0, 34.13),
+    ("UH3", "S", 1, 34.30),
+)

@@ -39,7 +39,9 @@ def test_new_import_locate_and_export_through_the_menus(gui, tmp_path):
     gui.click(gui.panel("Location").locate)
     gui.keys("Ctrl+E")
     gui.answer_file_dialog(tmp_path / "out", "Events, CSV")
-    assert float(table((tmp_path / "out.csv").read_text())[0]["depth_km"]) == pytest.approx(SOURCE[2], abs=1e-3)
+    assert float(table((tmp_path / "out.csv").read_text())[0]["depth_km"]) == pytest.approx(
+        SOURCE[2], abs=1e-3
+    )
     gui.keys("Ctrl+W", "Ctrl+O")
     gui.answer_file_dialog(tmp_path / "mine")
     assert gui.window.registry["edit.undo"].text() == "Undo: Locate 1 event"
@@ -49,7 +51,10 @@ def test_dropped_files_are_reported_retried_and_mapped(gui, tmp_path):
     _, picks, model = write_survey(tmp_path)
     picks.write_text(picks.read_text().replace("S03", "S03B"))
     rows = table((tmp_path / "stations.csv").read_text())
-    text = "".join(f"{r['station']},{r['latitude']},{r['longitude']},{float(r['elevation_m']) / 1000}\n" for r in rows)
+    text = "".join(
+        f"{r['station']},{r['latitude']},{r['longitude']},{float(r['elevation_m']) / 1000}\n"
+        for r in rows
+    )
     in_km = write(tmp_path, "km.csv", "station,lat,lon,elevation\n" + text)
     gui.open().drop(picks, model, in_km, write(tmp_path, "slow.csv", "depth_km,vp\n0,3\n"))
     report = gui.dialog
@@ -61,7 +66,10 @@ def test_dropped_files_are_reported_retried_and_mapped(gui, tmp_path):
     gui.choose(gui.dialog.codes.choices["S03B"], "S03")
     gui.close_dialog()
     gui.keys("Ctrl+Shift+L")
-    assert (gui.review.origin.used_picks, gui.review.origin.depth_km) == (16, pytest.approx(SOURCE[2], abs=1e-3))
+    assert (gui.review.origin.used_picks, gui.review.origin.depth_km) == (
+        16,
+        pytest.approx(SOURCE[2], abs=1e-3),
+    )
 
 
 def test_depth_is_fixed_and_a_pick_switched_off_from_the_panels(gui, krafla):
@@ -78,7 +86,9 @@ def test_depth_is_fixed_and_a_pick_switched_off_from_the_panels(gui, krafla):
 
 def test_settings_are_checked_stored_and_put_results_out_of_date(gui, krafla):
     gui.open(krafla).keys("Ctrl+,")
-    editor = next(f.editors["vp_vs"] for f in gui.dialog.findChildren(SettingsForm) if "vp_vs" in f.editors)
+    editor = next(
+        f.editors["vp_vs"] for f in gui.dialog.findChildren(SettingsForm) if "vp_vs" in f.editors
+    )
     gui.type(editor, "0.5")
     assert gui.dialog.problem.text() == "Vp/Vs must be from 1.1 to 5, not 0.5."
     gui.type(editor, "1.8", enter=False)
@@ -140,7 +150,10 @@ def test_theme_and_docks_are_remembered_and_all_fits_a_small_screen(gui, krafla)
     workspace = gui.window.workbench.current
     workspace.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, workspace.docks["Stereonet"])
     workspace = gui.restart().window.workbench.current
-    assert workspace.dockWidgetArea(workspace.docks["Stereonet"]) == Qt.DockWidgetArea.LeftDockWidgetArea
+    assert (
+        workspace.dockWidgetArea(workspace.docks["Stereonet"])
+        == Qt.DockWidgetArea.LeftDockWidgetArea
+    )
     assert pixels(gui.window).mean() > 190
 
 
@@ -160,9 +173,17 @@ def test_every_action_can_be_reached_and_no_key_is_shared(gui, krafla):
 
 def test_every_workspace_opens_on_an_empty_project_and_takes_every_key(gui, project):
     gui.open(project.folder)
-    bare = [spec.keys[0] for spec in ACTIONS if spec.keys and spec.menu in ("Pick", "Mechanism", "View")]
+    bare = [
+        spec.keys[0] for spec in ACTIONS if spec.keys and spec.menu in ("Pick", "Mechanism", "View")
+    ]
     for key in "1234":
-        gui.keys(f"Ctrl+{key}", *(each for each in bare if not each.startswith("Ctrl")), "E", "Q", "Ctrl+Z")
+        gui.keys(
+            f"Ctrl+{key}",
+            *(each for each in bare if not each.startswith("Ctrl")),
+            "E",
+            "Q",
+            "Ctrl+Z",
+        )
     assert project.next_undo() is None
 
 
@@ -171,11 +192,18 @@ def test_figures(gui, built_krafla, run, tmp_path, view):
     run("figure", built_krafla, view, tmp_path / "a.png", "--size", 1400, 800)
     image = QImage(str(tmp_path / "a.png"))
     assert image.width() == 1400
-    assert len({image.pixel(x, y) for x in range(0, 1400, 3) for y in range(0, image.height(), 3)}) > 50
+    assert (
+        len({image.pixel(x, y) for x in range(0, 1400, 3) for y in range(0, image.height(), 3)})
+        > 50
+    )
 
 
 def test_demo_without_a_display_writes_a_picture_and_says_where(krafla):
-    environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
+    environment = {
+        k: v
+        for k, v in os.environ.items()
+        if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    }
     command = [sys.executable, "-m", "riftscope", "demo", "--to", krafla]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     assert str(krafla / "window.png") in done.stdout

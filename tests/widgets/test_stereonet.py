@@ -17,7 +17,9 @@ def view(gui, krafla):
 def place(net, azimuth_deg, takeoff_deg):
     """By the textbook's equal-area formula, with north up and east to the right."""
     radius = net.radius * np.sqrt(2) * np.sin(np.radians(takeoff_deg) / 2)
-    return net.centre + radius * np.array([np.sin(np.radians(azimuth_deg)), -np.cos(np.radians(azimuth_deg))])
+    return net.centre + radius * np.array(
+        [np.sin(np.radians(azimuth_deg)), -np.cos(np.radians(azimuth_deg))]
+    )
 
 
 def shaded(picture, point):
@@ -26,7 +28,11 @@ def shaded(picture, point):
 
 
 def free_point_on_plane(net):
-    return next(p for p in net.pixels(great_circle(net.double_couple.normal))[25:] if np.hypot(*(net._motion_points() - p).T).min() > 15)
+    return next(
+        p
+        for p in net.pixels(great_circle(net.double_couple.normal))[25:]
+        if np.hypot(*(net._motion_points() - p).T).min() > 15
+    )
 
 
 @pytest.mark.parametrize(
@@ -39,7 +45,9 @@ def free_point_on_plane(net):
         ((90, 0, 0), [(270, 60)], [(90, 60)]),
     ],
 )
-def test_quadrants_are_shaded_as_in_the_textbook(gui, project, tmp_path, plane, compressions, dilatations):
+def test_quadrants_are_shaded_as_in_the_textbook(
+    gui, project, tmp_path, plane, compressions, dilatations
+):
     bring(project, write(tmp_path, "m", "event,strike,dip,rake\na,{},{},{}\n".format(*plane)))
     gui.open(project.folder).keys("Ctrl+3")
     net = gui.main.net
@@ -54,7 +62,9 @@ def test_an_upgoing_ray_plots_opposite_and_compression_is_filled(gui, project, t
     gui.open(project.folder).keys("Ctrl+3")
     net = gui.main.net
     ink = near(pixels(net), theme().text)
-    (x, y), (open_x, open_y) = (np.round(place(net, azimuth, 50)).astype(int) for azimuth in (240, 60))
+    (x, y), (open_x, open_y) = (
+        np.round(place(net, azimuth, 50)).astype(int) for azimuth in (240, 60)
+    )
     assert ink[y - 3 : y + 4, x - 3 : x + 4].all()
     assert not ink[open_y, open_x]
     assert ink[open_y - 8 : open_y + 9, open_x - 8 : open_x + 9].any()

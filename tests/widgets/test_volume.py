@@ -16,14 +16,20 @@ def open_grid(gui, project, grid):
     return gui.main
 
 
-@pytest.mark.parametrize("frame", [None, GridFrame(10, 20), GridFrame(10, 20, 0, True), GridFrame(10, 20, 125, True)])
+@pytest.mark.parametrize(
+    "frame", [None, GridFrame(10, 20), GridFrame(10, 20, 0, True), GridFrame(10, 20, 125, True)]
+)
 def test_a_slow_body_in_the_north_east_is_red_at_the_top_right(gui, project, frame):
     nodes, depth = np.linspace(-10, 10, 41), np.linspace(0, 8, 3)
     x, y = (nodes, nodes) if frame else (20 + nodes / 110, 10 + nodes / 110)
     blank = VelocityGrid(x, y, depth, {"vp_km_s": np.ones((3, 41, 41))}, frame)
     latitude, longitude = blank.node_positions()
     slow = np.hypot(latitude - 10.02, longitude - 20.05) < 0.02
-    view = open_grid(gui, project, VelocityGrid(x, y, depth, {"vp_km_s": np.where(slow, 4.0, 6.0)[None].repeat(3, 0)}, frame))
+    view = open_grid(
+        gui,
+        project,
+        VelocityGrid(x, y, depth, {"vp_km_s": np.where(slow, 4.0, 6.0)[None].repeat(3, 0)}, frame),
+    )
     picture = look_down(gui, view)
     rows, columns = np.nonzero(is_red(picture))
     centre = np.array(np.nonzero(is_blue(picture) | is_red(picture))).mean(axis=1)
@@ -35,12 +41,16 @@ def test_slices_move_with_their_sliders_and_holes_stay_empty(gui, project):
     nodes = np.linspace(0, 10, 11)
     values = np.zeros((11, 11, 11)) + 3 + 0.4 * nodes[:, None, None]
     values[:, :3, :3] = np.nan
-    view = open_grid(gui, project, VelocityGrid(nodes, nodes, nodes, {"vs_km_s": values}, GridFrame(0, 0)))
+    view = open_grid(
+        gui, project, VelocityGrid(nodes, nodes, nodes, {"vs_km_s": values}, GridFrame(0, 0))
+    )
     slider = view.sliders[2]
     for share, looks in ((0.02, is_red), (0.98, is_blue)):
         option = QStyleOptionSlider()
         slider.initStyleOption(option)
-        handle = slider.style().subControlRect(QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, slider)
+        handle = slider.style().subControlRect(
+            QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, slider
+        )
         gui.drag(slider, handle.center(), (share * slider.width(), handle.center().y()))
         assert view.slice_position(2) == pytest.approx(10 * share, abs=0.4)
         picture = look_down(gui, view)
@@ -60,9 +70,18 @@ def test_example_shows_hypocentres_stations_and_labels_and_turns(gui, krafla):
     deepest = max((e for e in catalogue.events if e.depth_km), key=lambda e: e.depth_km)
     places = []
     for thing in (catalogue.stations[0], deepest):
-        point = view.placement.from_geographic([thing.latitude], [thing.longitude], [thing.depth_km])
-        places.append(np.round(view.scene.canvas_points(view.placement.scene(point))[0]).astype(int))
-        assert picture[places[-1][1] - 4 : places[-1][1] + 5, places[-1][0] - 4 : places[-1][0] + 5].max() > 180
+        point = view.placement.from_geographic(
+            [thing.latitude], [thing.longitude], [thing.depth_km]
+        )
+        places.append(
+            np.round(view.scene.canvas_points(view.placement.scene(point))[0]).astype(int)
+        )
+        assert (
+            picture[
+                places[-1][1] - 4 : places[-1][1] + 5, places[-1][0] - 4 : places[-1][0] + 5
+            ].max()
+            > 180
+        )
     before = view.scene.camera.azimuth
     gui.drag(view.scene.widget, (200, 200), (300, 200))
     assert abs(view.scene.camera.azimuth - before) > 20

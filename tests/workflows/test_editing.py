@@ -75,11 +75,15 @@ def test_fixed_depth_holds_through_later_edits(located):
 
 
 def test_a_shot_stays_put_and_gets_residuals(project, tmp_path):
-    shot = "event,time,lat,lon,depth_km,type\ne1,2020-06-01T12:00:09.9,{},{},{},shot\n".format(*SOURCE)
+    shot = "event,time,lat,lon,depth_km,type\ne1,2020-06-01T12:00:09.9,{},{},{},shot\n".format(
+        *SOURCE
+    )
     bring(project, *write_survey(tmp_path), write(tmp_path, "shots.csv", shot))
     origin = locate_events(project)[1][0].result
     assert (origin.latitude, origin.longitude, origin.depth_km) == SOURCE
-    assert [arrival.residual_s for arrival in origin.arrivals] == pytest.approx([0.1] * 16, abs=1e-5)
+    assert [arrival.residual_s for arrival in origin.arrivals] == pytest.approx(
+        [0.1] * 16, abs=1e-5
+    )
 
 
 def test_a_batch_gives_the_same_in_other_processes(located):
@@ -87,13 +91,19 @@ def test_a_batch_gives_the_same_in_other_processes(located):
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
         there = locate_events(located, settings=settings, executor=executor)[1]
     here = locate_events(located, settings=settings)[1]
-    assert [replace(each.result, id=0) for each in there] == [replace(each.result, id=0) for each in here]
+    assert [replace(each.result, id=0) for each in there] == [
+        replace(each.result, id=0) for each in here
+    ]
 
 
 def test_a_batch_never_replaces_an_accepted_mechanism(located):
-    picks = [replace(p, polarity=(-1) ** i) for i, p in enumerate(review(located).bundle.picks[::2])]
+    picks = [
+        replace(p, polarity=(-1) ** i) for i, p in enumerate(review(located).bundle.picks[::2])
+    ]
     located.commit(edit_picks(located, "Polarities", picks))
-    located.commit(mechanisms.draft_mechanism(review(located), DoubleCouple.from_plane(10, 20, 30), "Turn"))
+    located.commit(
+        mechanisms.draft_mechanism(review(located), DoubleCouple.from_plane(10, 20, 30), "Turn")
+    )
     assert review(located).bundle.mechanism is None
     located.commit(mechanisms.accept_mechanism(review(located)))
     located.commit(fit_mechanisms(located)[0])

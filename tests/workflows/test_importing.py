@@ -36,10 +36,18 @@ def test_files_may_come_in_any_order(project, tmp_path, order):
 def test_an_import_is_one_step_and_twice_adds_nothing(project, tmp_path):
     folder, empty = tmp_path / "data", counts(project)
     write_survey(folder)
-    write(folder, "unnamed.csv", "time,lat,lon\n2020-01-01T00:00:00,1,2\n2020-01-01T00:00:00,1,2.001\n")
+    write(
+        folder,
+        "unnamed.csv",
+        "time,lat,lon\n2020-01-01T00:00:00,1,2\n2020-01-01T00:00:00,1,2.001\n",
+    )
     write(folder, "cards", "S00 IPU0 991231235958.25\n")
     write(folder, "notes.txt", "Nothing to read here.")
-    write_traces(folder / "a.sac", trace("XX.Q..HHZ", sac={"stla": 1.0, "stlo": 2.0, "cmpinc": 0.0, "a": 1.0}), format="SAC")
+    write_traces(
+        folder / "a.sac",
+        trace("XX.Q..HHZ", sac={"stla": 1.0, "stlo": 2.0, "cmpinc": 0.0, "a": 1.0}),
+        format="SAC",
+    )
     report = bring(project, folder)
     assert (report.added["event"], report.lost, len(report.skipped)) == (5, [], 1)
     once = counts(project)
@@ -78,12 +86,17 @@ def test_headers_that_move_a_station_date_its_positions(project, tmp_path):
         made = trace(start_ns=ORIGIN_NS + to_ns(86400 * day), sac={"stla": latitude, "stlo": 0.0})
         write_traces(tmp_path / "data" / str(day), made, format="SAC")
     bring(project, tmp_path / "data")
-    found = [project.stations.find("XX", "S00", ORIGIN_NS + to_ns(86400 * day)) for day in (-9, 1.5, 9)]
+    found = [
+        project.stations.find("XX", "S00", ORIGIN_NS + to_ns(86400 * day)) for day in (-9, 1.5, 9)
+    ]
     assert [station.latitude for station in found] == [64, 64, 64.5]
 
 
 def test_models_that_come_together_wait_for_a_choice_and_so_do_delays(project, tmp_path):
-    models = [write(tmp_path, f"{name}.csv", f"depth_km,vp\n0,{vp}\n") for name, vp in (("a", 4), ("b", 5))]
+    models = [
+        write(tmp_path, f"{name}.csv", f"depth_km,vp\n0,{vp}\n")
+        for name, vp in (("a", 4), ("b", 5))
+    ]
     assert bring(project, *models, write(tmp_path, "s.csv", DELAYS)).model_choices == ["a", "b"]
     assert location_model(project) is None
     first, second = project.records(Model)
@@ -100,7 +113,11 @@ def test_an_unmatched_code_is_shown_and_can_be_mapped(project, tmp_path):
     picks.write_text(picks.read_text().replace("S03", "S03B"))
     bring(project, stations, picks, model, write_traces(tmp_path / "a", trace("XX.S03B..HHZ")))
     (unmatched,) = unmatched_names(project)
-    assert (unmatched.name, unmatched.uses, unmatched.likely) == ("S03B", "2 picks and 1 trace", "S03")
+    assert (unmatched.name, unmatched.uses, unmatched.likely) == (
+        "S03B",
+        "2 picks and 1 trace",
+        "S03",
+    )
     project.commit(locate_events(project)[0])
     with pytest.raises(RiftscopeError, match="no such station"):
         map_station(project, "S03B", "S99")
@@ -121,11 +138,19 @@ def test_an_upside_down_sensor_is_turned_upright(project, tmp_path):
 def test_waveforms_are_found_after_a_move(tmp_path, moved):
     home = tmp_path / "old"
     for index in range(2):  # with the same name and size, so that only the folder tells them apart
-        write_traces(home / "data" / f"event{index}" / "Z", trace(samples=[index] * 9, start_ns=ORIGIN_NS + index * 10**12))
+        write_traces(
+            home / "data" / f"event{index}" / "Z",
+            trace(samples=[index] * 9, start_ns=ORIGIN_NS + index * 10**12),
+        )
     with Project(home / "project", create=True) as project:
         bring(project, home / "data")
-    folder = {"both": tmp_path / "new" / "project", "project": tmp_path / "new"}.get(moved, home / "project")
-    shutil.move({"both": home, "project": home / "project", "waveforms": home / "data"}[moved], tmp_path / "new")
+    folder = {"both": tmp_path / "new" / "project", "project": tmp_path / "new"}.get(
+        moved, home / "project"
+    )
+    shutil.move(
+        {"both": home, "project": home / "project", "waveforms": home / "data"}[moved],
+        tmp_path / "new",
+    )
     with Project(folder) as project:
         if moved == "waveforms":
             assert records_of(project).missing_files == 1

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ...core.errors import CancelledError, RiftscopeError
 from ...core.progress import Progress
@@ -47,8 +47,11 @@ class Jobs(QObject):
     activity_changed = Signal()
     _finished = Signal(str, object, object)
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject, hold_ms: int = 0) -> None:
+        """No job starts in the first `hold_ms` of the event loop, so the window draws first."""
         super().__init__(parent)
+        self._may_start = threading.Event()
+        QTimer.singleShot(0, self, lambda: QTimer.singleShot(hold_ms, self, self._may_start.set))
         self._pool = ThreadPoolExecutor(max_workers=6, thread_name_prefix="riftscope-job")
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
@@ -77,6 +80,8 @@ class Jobs(QObject):
 
         def run() -> None:
             try:
+                self._may_start.wait()
+                job.report(0, 0, "")
                 self._finished.emit(key, [job.work(job.report)], None)
             except BaseException as error:
                 self._finished.emit(key, None, error)
@@ -117,5 +122,6 @@ class Jobs(QObject):
     def close(self) -> None:
         for key in list(self._running):
             self.cancel(key)
+        self._may_start.set()
         self._pool.shutdown()
         self._running.clear()

@@ -1,6 +1,7 @@
 """Small pieces of drawing that several views use."""
 
 import math
+from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
@@ -10,6 +11,7 @@ from ...core.arrays import Floats
 from .theme import pen, theme
 
 
+@cache
 def small_font(bold: bool = False) -> QFont:
     font = QGuiApplication.font()
     font.setPointSizeF(font.pointSizeF() * 0.88)
@@ -64,7 +66,8 @@ def text_at(
 def text_box(
     painter: QPainter, x: float, y: float, text: str, anchor: tuple[float, float] = (0.0, 0.5)
 ) -> QRectF:
-    width, height = painter.fontMetrics().horizontalAdvance(text), painter.fontMetrics().height()
+    metrics = painter.fontMetrics()
+    width, height = metrics.horizontalAdvance(text), metrics.height()
     return QRectF(x - anchor[0] * width, y - anchor[1] * height, width, height)
 
 

@@ -41,7 +41,7 @@ class Session(QObject):
     def __init__(self, project: Project, actions: Actions, parent: QObject) -> None:
         super().__init__(parent)
         self.project, self.actions, self.is_synthetic = project, actions, project.synthetic
-        self.jobs, self.selection = Jobs(self), Selection(project, self)
+        self.jobs, self.selection = Jobs(self, hold_ms=30), Selection(project, self)
         self.catalogue = Catalogue.of(project)
         self.review: EventReview | None = None
         self.is_dragging, self.remembers_views = False, True

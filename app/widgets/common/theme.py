@@ -1,6 +1,7 @@
 """Light and dark colours, and the icons drawn in them."""
 
 from dataclasses import asdict, dataclass
+from functools import cache
 from importlib.resources import files
 from string import Template
 
@@ -78,13 +79,17 @@ def apply_theme(application: QApplication, chosen: Theme) -> None:
     )
 
 
+@cache
 def shade(colour: str, alpha: float = 1.0) -> QColor:
+    """Shared, so not to be changed."""
     result = QColor(colour)
     result.setAlphaF(alpha)
     return result
 
 
+@cache
 def pen(colour: str, width: float = 1.0, alpha: float = 1.0, dashed: bool = False) -> QPen:
+    """Shared, so not to be changed."""
     return QPen(
         shade(colour, alpha), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     )

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from ...core.arrays import Floats
 from ...core.geodesy import bulk_range
@@ -15,7 +15,8 @@ from ...core.times import NS_PER_S, format_time
 from ..common.catalogue import Catalogue
 from ..common.colours import Colours, ColourScale
 from ..common.painting import Labeller, polygon, small_font
-from ..common.theme import pen, shade, theme
+from ..common.stamps import Stamper
+from ..common.theme import pen, theme
 from .plot import Viewport
 
 COLOUR_BY = ["Depth", "Time", "Magnitude"]
@@ -23,7 +24,7 @@ MOST_AS_SYMBOLS = 2500
 _PICK_PIXELS = 9.0
 _SEEN_ON_ANY_GROUND = (28, 228)  # the ends of the colour map vanish on black or white
 _UNKNOWN = (140, 140, 140, 255)
-_TRIANGLE = QPolygonF([QPointF(0.0, -6.0), QPointF(5.4, 3.6), QPointF(-5.4, 3.6)])
+_TRIANGLE = ((0.0, -1.0), (0.9, 0.6), (-0.9, 0.6))
 
 
 def _time_ticks(low: float, high: float, _: float) -> list[tuple[float, str]]:
@@ -127,23 +128,18 @@ def draw_stations(
         key=lambda i: stations[i].name != current,
     )
     scale = min(1.0, max(0.72, viewport.area.width() / 550.0))
+    stamper, colours = Stamper(painter), theme()
     for index in reversed(shown):
-        name = stations[index].name
-        painter.save()
-        painter.translate(*points[index])
-        painter.scale(*[scale * (1.4 if name == current else 1.0)] * 2)
-        painter.setPen(pen(theme().text if name in picked or name == current else theme().muted))
-        painter.setBrush(
-            shade(
-                theme().accent
-                if name == current
-                else theme().text
-                if name in picked
-                else theme().canvas
-            )
+        name, (x, y) = stations[index].name, points[index].tolist()
+        edge = colours.text if name in picked or name == current else colours.muted
+        fill = (
+            colours.accent
+            if name == current
+            else colours.text
+            if name in picked
+            else colours.canvas
         )
-        painter.drawPolygon(_TRIANGLE)
-        painter.restore()
+        stamper.symbol(x, y, _TRIANGLE, scale * (8.4 if name == current else 6.0), edge, fill)
     painter.setFont(small_font())
     roomy = viewport.area.width() * viewport.area.height() > 4500.0 * len(shown)
     labeller = Labeller(painter, points[shown], 5.0)

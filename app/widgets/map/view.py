@@ -106,14 +106,10 @@ class MapView(SeismicityView):
             self._load_coast()
 
     def _keep_event_in_view(self) -> None:
-        point = self.current_point()
-        if (
-            self._compact
-            and self.plot.is_fitted
-            and point is not None
-            and not self.session.is_dragging
-        ):
-            self.fit()
+        if self._compact and self.plot.is_fitted and not self.session.is_dragging:
+            point = self.current_point()
+            if point is not None and not self.plot.box.viewRect().contains(*point):
+                self.fit()
 
     def _show_section(self) -> None:
         if self.section_tool:

@@ -12,7 +12,7 @@ from ...core.times import NS_PER_S, format_time, seconds_between, to_ns
 from ...workflows.review import EventReview, Reading
 from ..common.painting import draw_advice, round_ticks, small_font, text_at
 from ..common.theme import pen, shade, theme
-from .marks import draw_pick, draw_prediction
+from .marks import Marks
 from .rows import Row, Window
 from .trace_layer import TraceLayer
 
@@ -150,10 +150,12 @@ class TracePanel(QWidget):
 
     def _draw_marks(self, painter: QPainter) -> None:
         paths, dragged = self.review.paths if self.review else {}, self._dragged
+        marks, window, width = Marks(painter, self.detailed), self.time_window, self.area.width()
+        pixels_per_s = width * NS_PER_S / window.length_ns
         for site, band in self.site_bands():
+            marks.enter(band)
             for wave, time_ns in paths[site].predicted_ns.items() if site in paths else ():
-                if band.left() <= (x := self.x_of(time_ns)) <= band.right():
-                    draw_prediction(painter, x, band, wave, self.detailed)
+                marks.prediction(GUTTER + window.share(time_ns) * width, wave)
             # Of two picks of one phase, the current or else the first gets the label.
             readings = sorted(
                 self._readings(site), key=lambda each: each.pick.id != self.current_pick_id
@@ -164,18 +166,14 @@ class TracePanel(QWidget):
                     reading = reading._replace(
                         pick=dragged, uncertainty_s=dragged.uncertainty_s or reading.uncertainty_s
                     )
-                if band.left() <= (x := self.x_of(reading.pick.time_ns)) <= band.right():
-                    current = reading.pick.id == self.current_pick_id
-                    draw_pick(
-                        painter,
-                        x,
-                        self._half_width(reading),
-                        band,
-                        reading,
-                        current,
-                        self.detailed,
-                        reading.pick.id in labelled,
-                    )
+                pick = reading.pick
+                x, half_width = (
+                    GUTTER + window.share(pick.time_ns) * width,
+                    reading.uncertainty_s * pixels_per_s,
+                )
+                marks.pick(
+                    x, half_width, reading, pick.id == self.current_pick_id, pick.id in labelled
+                )
 
     def _grip_at(self, point: QPointF) -> _Grip:
         row, grips = self.row_at(point.y()), []

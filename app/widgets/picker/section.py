@@ -5,12 +5,13 @@ import math
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QWheelEvent
 
-from ..common.painting import small_font, text_at
-from ..common.theme import pen, shade, theme
+from ..common.stamps import Stamper
+from ..common.theme import shade, theme
 from .panel import GUTTER, TracePanel
 from .rows import Row, Window
 
 _FEWEST_ROWS = 4
+_LINE_PIXELS = 11.0
 
 
 class RecordSection(TracePanel):
@@ -52,41 +53,29 @@ class RecordSection(TracePanel):
 
     def draw_rows(self, painter: QPainter) -> None:
         rows, paths = self.shown_rows, self.review.paths if self.review else {}
-        peaks = self.layer().peaks
-        painter.setFont(small_font())
-        pitch, line_height = self.band(0).height(), painter.fontMetrics().height() - 3.0
-        every = math.ceil(line_height / pitch)
+        peaks, stamper, colours, area = self.layer().peaks, Stamper(painter), theme(), self.area
+        pitch, right = area.height() / len(rows), area.right()
+        every = math.ceil(_LINE_PIXELS / pitch)
         current = next((i for i, row in enumerate(rows) if row.site == self.current_site), -every)
         for index, row in enumerate(rows):
-            if index == current:
-                self._highlight(painter, self.band(index))
-            elif index % every or abs(index - current) < every:
+            if index != current and (index % every or abs(index - current) < every):
                 continue
-            y = (index + 0.5) * pitch
-            painter.setPen(pen(theme().accent if index == current else theme().text))
-            text_at(
-                painter,
-                6.0,
-                y,
-                painter.fontMetrics().elidedText(row.title, Qt.TextElideMode.ElideLeft, 52),
-            )
-            painter.setPen(pen(theme().muted))
+            name = row.title if len(row.title) <= 7 else "…" + row.title[-6:]
+            cells = [(name, colours.accent if index == current else colours.text, 4.0, 0.0)]
             if path := paths.get(row.site):
-                text_at(
-                    painter,
-                    GUTTER - 6.0,
-                    y,
-                    f"{path.distance_km:.{int(path.distance_km < 99.95)}f} km",
-                    (1.0, 0.5),
-                )
+                text = f"{path.distance_km:.{int(path.distance_km < 99.95)}f} km"
+                cells.append((text, colours.muted, GUTTER - 4.0, 1.0))
             elif self.review and row.site not in self.review.stations:
-                painter.setPen(pen(theme().warning))
-                text_at(painter, GUTTER - 6.0, y, "unknown", (1.0, 0.5))
-            if remark := row.remark or "no samples here" * (
-                row.component is not None and math.isnan(peaks[index])
-            ):
-                painter.setPen(pen(theme().faint))
-                text_at(painter, self.area.right() - 48.0, y, remark, (1.0, 0.5))
+                cells.append(("unknown", colours.warning, GUTTER - 4.0, 1.0))
+            if row.remark or (row.component and math.isnan(peaks[index])):
+                cells.append((row.remark or "no samples here", colours.faint, right - 48.0, 1.0))
+            for text, colour, x, anchor in cells:
+                picture, width = stamper.tag(text, colour, colours.canvas)
+                painter.drawPixmap(
+                    round(x - anchor * width), round((index + 0.5) * pitch) - 6, picture
+                )
+        if current >= 0:
+            self._highlight(painter, self.band(current))
 
     def _highlight(self, painter: QPainter, band: QRectF) -> None:
         painter.fillRect(band.adjusted(-GUTTER, 0.0, 0.0, 0.0), shade(theme().accent, 0.10))

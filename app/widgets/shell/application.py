@@ -1,5 +1,6 @@
 """Starting Qt and the window."""
 
+import builtins
 import gc
 import logging
 import signal
@@ -29,6 +30,8 @@ def application(dark: bool = True) -> QApplication:
         existing.setStyle("Fusion")
         QLocale.setDefault(QLocale.c())  # a decimal point everywhere, as in the files
         sys.setswitchinterval(0.001)  # a job must not hold up a repaint for long
+        # PySide reads the source of every module imported after it, for a feature not used here.
+        builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
         _collect_garbage_here(existing)
     apply_theme(existing, DARK if dark else LIGHT)
     return existing

@@ -129,8 +129,13 @@ class Grid(QTableView, Generic[Item]):
         )
         ordered = known + [item for item in items if value(item) is None]
         if len(ordered) == len(self.items):
-            self.items = ordered
-            self.viewport().update()
+            before, self.items = self.items, ordered
+            # Only the rows that differ: repainting a whole table takes longer than a location.
+            for row in range(max(self.rowAt(0), 0), len(ordered)):
+                if (top := self.rowViewportPosition(row)) > self.viewport().height():
+                    break
+                if before[row] is not ordered[row]:
+                    self.viewport().update(0, top, self.viewport().width(), self.rowHeight(row))
         else:
             self._rows.beginResetModel()
             self.items = ordered

@@ -31,6 +31,7 @@ class StationTable(View):
 
     def _show_stations(self) -> None:
         self.grid.show_items(self.session.catalogue.stations)
+        self.grid.viewport().update()  # the delays may have changed
         self.grid.mark_current(lambda station: station.name == self.selection.station)
 
     def _choose(self, station: Station) -> None:
