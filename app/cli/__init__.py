@@ -1,5 +1,6 @@
 """The command line: arguments in, workflow called, result printed."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,8 @@ from ..core.errors import RiftscopeError
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit 0 on success, 1 when the input is at fault, 2 on wrong usage."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # as in exported files, whatever the locale
     try:
         if _opens_window(words):
             from .window import open_workstation

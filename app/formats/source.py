@@ -92,6 +92,10 @@ class Source:
             line = data.count(b"\n", 0, error.start) + 1
             if declared:
                 raise self.error(f"this is not {declared} text", line) from None
+        text = data.decode("utf-8", errors="replace")
+        if len(re.findall(r"[\u00c0-\u024f]", text)) > text.count("\ufffd"):
+            self.note("a byte here is not UTF-8 like the rest, and is replaced", line)
+            return _split(text)
         self.note("not UTF-8, so read as Windows-1252; if names look wrong, use --encoding", line)
         return _split(data.decode("cp1252", errors="replace"))
 

@@ -35,6 +35,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, ending):
         ("# Code Lat (°N) Lon (°W) Height [km]\nNA 64.5 21.25 1.25\n007 -8.125 -120.5 -.03\n", {}),
         ("STA;LAT;LONG;ELEV\nNA;64°30'N;21°15'00\"W;1250\n007;S 8 7.5;120.5E;-30\n", {}),
         (CLEAN.replace("-21.25", "338.75"), {}),
+        ("station,lat,lon,elev\n,deg,deg,km\nNA,64.5,-21.25,1.25\n007,-8.125,120.5,-0.03\n", {}),
         (
             "id,Y,X,Z\nNA,64.5,-21.25,1.25\n007,-8.125,120.5,-0.03\n",
             {"columns": "X=lon,Y=lat,Z=elevation_km"},
@@ -65,6 +66,7 @@ def test_the_same_stations_however_they_are_saved(tmp_path, text, settings):
         ("event,station,time\n1,A,2020-01-01T00:00:00\n", "lacks phase; .*--columns NAME=phase"),
         ("station,lat,lon\n", "no rows"),
         ("depth_km,vp_km_s\n0,4\n5,x\n9,7\n", "line 3: vp 'x' is not a number"),
+        ("depth_km,vp_km_s\n#DIV/0!,4\n5,6\n", "line 2: depth '#DIV/0!' is not a number"),
         ("depth_km,vp_km_s\n0,4\n5,6\n2,7\n", "line 4: depths must increase"),
         ("depth_km,vp_km_s,vs_km_s\n0,3,5\n", "line 2: Vp must be above Vs"),
         (
@@ -135,6 +137,13 @@ def test_picks(tmp_path):
     assert [pick.polarity for pick in bundle.picks] == [1, -1, 1, -1, 1, None, None]
     assert [pick.uncertainty_s for pick in bundle.picks[:5]] == [0.025, 0.05, 0.1, 0.2, None]
     assert [pick.enabled for pick in bundle.picks[3:5]] == [True, False]
+
+
+def test_one_stray_byte_does_not_garble_the_other_names(tmp_path):
+    (tmp_path / "t").write_bytes("station,lat,lon\nÞÓR.,1,2\n".encode() + b"A\xff,1,2\n")
+    contents, remarks = read(tmp_path / "t")
+    assert contents.stations[0].code == "ÞÓR."
+    assert "line 3: a byte here is not UTF-8" in remarks[0]
 
 
 def test_a_shot_is_fixed_and_lies_at_its_elevation(tmp_path):

@@ -1,5 +1,6 @@
 """Tables of stations, events, picks, polarities and mechanisms."""
 
+import re
 from dataclasses import replace
 
 from ...core.records import (
@@ -29,7 +30,9 @@ _NO_PICK = "-1"
 
 def _station_codes(row: Row, *fields: str) -> tuple[str, str]:
     code, network = needed("station", row.code(*fields)), row.code("network")
-    return (network, code) if network else split_name(code)
+    return (
+        split_name(code) if not network and re.fullmatch(r"\w{1,2}\.\w+", code) else (network, code)
+    )
 
 
 def read_stations(table: Table) -> Contents:

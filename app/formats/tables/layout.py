@@ -11,6 +11,7 @@ from .headers import Heading, heading, table_kind
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _MOST_LINES_ABOVE = 60
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])$")
 _CLOCK = re.compile(r"\d{1,2}:\d\d.*|[AP]M|UTC", re.IGNORECASE)
 
 
@@ -125,11 +126,15 @@ def rows(source: Source, layout: Layout) -> Iterator[tuple[int, list[str]]]:
             if closing >= 0 and lines[number + closing].count('"') % 2:  # a cell with line breaks
                 line = " ".join([line, *(next(remaining)[1] for _ in range(closing + 1))])
         cells = _cells(line, layout.separator, width)
-        if not any(cells) or line.lstrip().startswith("#") or cells == layout.titles:
+        if not any(cells) or cells == layout.titles:
+            continue
+        if line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(cells[0]):
+            if len(cells) == width and re.search(r"\d", line):
+                source.note("a row that starts with # is taken as a comment", number)
             continue
         # Spreadsheets drop empty cells at the end of a row; so does a file that is cut short.
         too_few = len(cells) < needed and (layout.separator == " " or number == len(lines))
-        if too_few or any(cells[width:]):
+        if too_few or len(cells) == 1 or any(cells[width:]):
             source.lose(f"the row has {len(cells)} cells and the table {width} columns", number)
         else:
             yield number, cells + [""] * (width - len(cells))

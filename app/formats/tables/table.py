@@ -44,17 +44,32 @@ class Table:
                 self._rivals[each.field] = layout.titles[index]
             elif each:
                 self.columns[each.field], self._units[each.field] = index, each.unit
+        remarks_before = len(source.remarks)
+        self._rows = list(rows(source, layout))
+        self.ragged = next((r for r in source.remarks[remarks_before:] if r.lost), None)
+        self._take_units_row()
         for name, unit in pairs(source.settings.units, "--units").items():
             if (named := heading(name)) is None:
                 raise source.error(f"--units names {name!r}, which is no column that can be read")
             self._units[named.field] = unit_name(unit)
         if source.settings.west_positive:
             self._units["longitude"] = "w"
-        remarks_before = len(source.remarks)
-        self._rows = list(rows(source, layout))
-        self.ragged = next((r for r in source.remarks[remarks_before:] if r.lost), None)
         self._read: set[str] = set()
         self._factors: dict[str, float] = {}
+
+    def _take_units_row(self) -> None:
+        """Some tables give the units in a row of their own, under the header."""
+        cells = self._rows[0][1] if self._rows else []
+        if not cells or any(re.match(r"[-+]?[.,]?\d", cell) for cell in cells):
+            return
+        units = {
+            field: unit_name(cells[index])
+            for field, index in self.columns.items()
+            if field in UNITS
+        }
+        if any(unit in UNITS[field] for field, unit in units.items()):
+            self._units |= {field: unit for field, unit in units.items() if unit}
+            del self._rows[0]
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns

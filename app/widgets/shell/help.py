@@ -32,6 +32,18 @@ def key_sheet() -> list[tuple[str, list[tuple[str, str]]]]:
     return [*sheet, ("Mouse", list(GESTURES))]
 
 
+def key_sheet_markdown() -> str:
+    lines = [
+        "# Keys",
+        "",
+        "`?` shows this sheet in the window. Picking keys work in the Pick workspace.",
+    ]
+    for heading, rows in key_sheet():
+        lines += ["", f"## {heading}", "", "| Action | Keys |", "|---|---|"]
+        lines += [f"| {text} | {keys} |".replace("`", "\\`") for text, keys in rows]
+    return "\n".join(lines) + "\n"
+
+
 def show_keys(parent: QWidget) -> None:
     columns = ["", ""]
     for heading, rows in key_sheet():
