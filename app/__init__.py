@@ -10,8 +10,11 @@ from .core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .core.errors import RiftscopeError
-    from .core.records import Event, Mechanism, Model, Origin, Pick, Station
+    from .core.records import Event, Magnitude, Mechanism, Model, Origin, Pick, Station
     from .project import Edit, Project
+    from .workflows.autopicking import autopick_events
+    from .workflows.detecting import detect_events
+    from .workflows.magnitudes import measure_magnitudes
     from .workflows.examples import build_example
     from .workflows.exporting import export_table
     from .workflows.importing import ImportSettings, import_files
@@ -31,7 +34,11 @@ __all__ = [
     "RiftscopeError",
     "Station",
     "__version__",
+    "autopick_events",
     "build_example",
+    "detect_events",
+    "measure_magnitudes",
+    "Magnitude",
     "edit_picks",
     "export_table",
     "fit_mechanisms",
@@ -42,8 +49,11 @@ __all__ = [
 # Loaded on first use, so that the window and each command pay only for what they need.
 _HOMES = {
     "core.errors": "RiftscopeError",
-    "core.records": "Event Mechanism Model Origin Pick Station",
+    "core.records": "Event Magnitude Mechanism Model Origin Pick Station",
     "project": "Edit Project",
+    "workflows.autopicking": "autopick_events",
+    "workflows.detecting": "detect_events",
+    "workflows.magnitudes": "measure_magnitudes",
     "workflows.examples": "build_example",
     "workflows.exporting": "export_table",
     "workflows.importing": "ImportSettings import_files",

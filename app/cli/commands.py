@@ -1,9 +1,11 @@
 """The commands."""
 
+from collections.abc import Callable
+from functools import partial
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -13,13 +15,20 @@ from ..core.mechanism import MechanismSettings
 from ..core.records import Model
 from ..core.version import VERSION
 from ..demo import EXAMPLES
-from ..project import Project, Step
+from ..project import Edit, Project, Step
+from ..core.magnitude import MagnitudeSettings
+from ..core.settings import Settings
+from ..formats.tables.dates import UndecidedError, parse_time
+from ..workflows.autopicking import AutopickSettings, autopick_events
+from ..workflows.detecting import DetectionSettings, detect_events
+from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
+from ..workflows.magnitudes.calibration import REFERENCES
 from ..widgets.display import VIEWS, has_display, virtual_display
 from ..workflows import examples, exporting, locating, mechanisms, models, waveforms
 from ..workflows.importing import ImportSettings, import_files
 from ..workflows.options import project_settings
 from .flags import with_flags
-from .output import print_mechanisms, print_origins, print_report, progress_bar, warn
+from .output import print_detections, print_magnitudes, print_picks, print_mechanisms, print_origins, print_report, progress_bar, warn
 from .window import open_workstation
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -34,6 +43,8 @@ ModelOption = Annotated[
 ExampleName = StrEnum("ExampleName", {name: name for name in EXAMPLES})  # type: ignore[misc]
 TableName = StrEnum("TableName", {name: name for name in exporting.TABLES})  # type: ignore[misc]
 ViewName = StrEnum("ViewName", {name: name for name in VIEWS})  # type: ignore[misc]
+ReferenceName = StrEnum("ReferenceName", {name: name for name in REFERENCES})  # type: ignore[misc]
+Report = TypeVar("Report")
 
 
 class SourceKind(StrEnum):
@@ -142,6 +153,15 @@ def figure(
     print(f"A picture of the {view} is in {file}")
 
 
+def _run(project: Project, kind: type[Settings], flags: dict[str, Any], workflow: Callable[..., tuple[Edit, Report]]) -> Report:
+    """Run a batch with the project's settings as the flags change them, and store its edit."""
+    settings = replace(project_settings(project, kind), **flags)
+    with progress_bar() as progress:
+        edit, report = workflow(project, settings=settings, progress=progress)
+    project.commit(edit)
+    return report
+
+
 @app.command()
 @with_flags(LocationSettings)
 def locate(
@@ -153,13 +173,55 @@ def locate(
 ) -> None:
     """Locate the events that have picks. Settings given here become the project's."""
     with Project(folder) as project:
-        settings = replace(project_settings(project, LocationSettings), **flags)
-        with progress_bar() as progress:
-            edit, outcomes = locating.locate_events(project, event, settings, model, progress)
-        project.commit(edit)
-        print_origins(project, outcomes)
-    if not any(outcome.result for outcome in outcomes):
-        raise typer.Exit(1)
+        print_origins(project, _run(project, LocationSettings, flags, partial(locating.locate_events, events=event, model=model)))
+
+
+@app.command()
+@with_flags(DetectionSettings)
+def detect(
+    folder: ProjectArgument,
+    start: Annotated[str | None, typer.Option(metavar="TIME", help="Only from this UTC time.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="TIME", help="Only up to this one.")] = None,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Find events in continuous records by network coincidence."""
+    try:
+        start_ns, end_ns = (parse_time(text) if text else None for text in (start, end))
+    except (ValueError, UndecidedError):
+        raise typer.BadParameter("Give times as 2024-02-01 or 2024-02-01T12:30.") from None
+    with Project(folder) as project:
+        outcomes = _run(project, DetectionSettings, flags, partial(detect_events, start_ns=start_ns, end_ns=end_ns))
+        print_detections(outcomes)
+
+
+@app.command()
+@with_flags(AutopickSettings)
+def autopick(folder: ProjectArgument, event: EventsOption = None, *, flags: dict[str, Any]) -> None:
+    """Pick P and S in the events that are not reviewed, and locate them. Picks by hand are kept."""
+    with Project(folder) as project:
+        print_picks(project, _run(project, AutopickSettings, flags, partial(autopick_events, events=event)))
+
+
+@app.command()
+@with_flags(MagnitudeSettings)
+def magnitudes(
+    folder: ProjectArgument,
+    event: EventsOption = None,
+    fit_duration: Annotated[ReferenceName | None, typer.Option(help="Fit each station's Md coefficients to these magnitudes.")] = None,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Measure ML, Md and Mw of the located events."""
+    with Project(folder) as project:
+        measure = partial(_run, project, MagnitudeSettings, flags, partial(measure_magnitudes, events=event))
+        outcomes = measure()
+        if fit_duration:
+            edit, told = calibrate_durations(project, fit_duration.value)
+            project.commit(edit)
+            warn("\n".join(f"{station}: {text}" for station, text in told.items()))
+            outcomes = measure()
+        print_magnitudes(project, outcomes)
 
 
 @app.command("mechanisms")
@@ -175,13 +237,7 @@ def fit_mechanisms(
 ) -> None:
     """Fit a double couple to each event's polarities. Accepted mechanisms are kept."""
     with Project(folder) as project:
-        settings = replace(project_settings(project, MechanismSettings), **flags)
-        with progress_bar() as progress:
-            edit, outcomes = mechanisms.fit_mechanisms(project, event, settings, progress)
-        project.commit(edit)
-        print_mechanisms(project, outcomes)
-    if not any(outcome.result for outcome in outcomes):
-        raise typer.Exit(1)
+        print_mechanisms(project, _run(project, MechanismSettings, flags, partial(mechanisms.fit_mechanisms, events=event)))
 
 
 @app.command("models")

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..core.progress import Progress, no_progress
-from ..core.records import Mechanism, Origin
+from ..core.records import Magnitude, Mechanism, Origin, Pick
+from ..core.signal.coincidence import Detection
 from ..core.times import format_time
 from ..core.wording import counted
 from ..project import Project
@@ -90,6 +91,36 @@ def print_mechanisms(project: Project, outcomes: Sequence[Outcome[Mechanism]]) -
     _print_tally(project, "Fitted", outcomes)
 
 
+def print_detections(outcomes: Sequence[Outcome[Detection]]) -> None:
+    rows = [
+        [o.event.name, format_time(found.time_ns, 2), *(_shown(v, 3) for v in found.place or [None] * 3), str(found.stations), "new" if o.is_new else "known"]
+        for o in outcomes
+        if (found := o.result)
+    ]
+    _print_table("event time latitude longitude depth_km stations status", rows)
+    warn(f"Detected {counted(len(outcomes), 'event')}, {sum(o.is_new for o in outcomes):,} of them new.")
+
+
+def print_picks(project: Project, outcomes: Sequence[Outcome[list[Pick]]]) -> None:
+    rows = [
+        [o.event.name, *(str(sum(p.phase == wave for p in o.result)) for wave in "PS"), str(sum(bool(p.polarity) for p in o.result))]
+        for o in outcomes
+        if o.result is not None
+    ]
+    _print_table("event p_picks s_picks polarities", rows)
+    _print_tally(project, "Picked", outcomes)
+
+
+def print_magnitudes(project: Project, outcomes: Sequence[Outcome[list[Magnitude]]]) -> None:
+    rows = [
+        [o.event.name, *(_shown(v, 2) for m in o.result for v in (m.value, m.spread)), _shown(o.result[-1].corner_hz, 1), _shown(o.result[-1].stress_drop_mpa, 3)]
+        for o in outcomes
+        if o.result
+    ]
+    _print_table("event ML spread Md spread Mw spread corner_hz stress_drop_mpa", rows)
+    _print_tally(project, "Measured", outcomes)
+
+
 def _print_table(header: str, rows: list[list[str]]) -> None:
     lines = [header.split(), *rows] if rows else []
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -102,6 +133,8 @@ def _print_tally(project: Project, verb: str, outcomes: Sequence[Outcome[Any]]) 
         if outcome.reason:
             warn(f"{outcome.event.name}: {outcome.reason}")
     solved = sum(outcome.result is not None for outcome in outcomes)
-    kept = sum(not outcome.is_new for outcome in outcomes)
+    kept = sum(outcome.result is not None and not outcome.is_new for outcome in outcomes)
     events = counted(len(outcomes), "synthetic event" if project.synthetic else "event")
     warn(f"{verb} {solved:,} of {events}" + (f"; {kept:,} unchanged." if kept else "."))
+    if not solved:
+        raise SystemExit(1)

@@ -1,8 +1,11 @@
 """One-dimensional velocity models."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
+
+import numpy as np
 
 from .errors import RiftscopeError
 
@@ -61,3 +64,14 @@ class VelocityProfile:
         for (_, above), (top_km, below) in pairwise(rows):
             steps += [(top_km, above), (top_km, below)]
         return steps
+
+    def velocity_at(self, depth_km: float, phase: str, vp_vs: float) -> float:
+        """In the rock; on a discontinuity, below it."""
+        return float(np.interp(depth_km, *np.transpose(self.nodes(phase, vp_vs))))
+
+    def density_at(self, depth_km: float) -> float | None:
+        if self.density_g_cm3 is None:
+            return None
+        if self.layered:
+            return self.density_g_cm3[max(bisect_right(self.depth_km, depth_km) - 1, 0)]
+        return float(np.interp(depth_km, self.depth_km, self.density_g_cm3))

@@ -81,6 +81,40 @@ class Channel(Dated):
     dip_deg: float | None = None
     """Down from horizontal: -90 for a vertical sensor on which up is positive."""
     source: str = "inventory"
+    sample_rate_hz: float | None = None
+    response_digest: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Response(Record):
+    """An instrument response as StationXML, kept once however many channels share it."""
+
+    digest: str
+    stationxml: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationCorrection(Dated):
+    """A fault of a station over some dates: its vertical is reversed, or its clock is off."""
+
+    station: str
+    is_reversed: bool = False
+    clock_start_s: float = 0.0
+    """How far the clock is ahead of UTC at the start. It drifts evenly to `clock_end_s`."""
+    clock_end_s: float = 0.0
+
+    @property
+    def fault(self) -> str | None:
+        """Why it cannot be applied, if so."""
+        if self.start_ns is None or self.end_ns is None:
+            return "a drift needs a start and an end" if self.clock_start_s != self.clock_end_s else None
+        return "it must end after it starts" if self.end_ns <= self.start_ns else None
+
+    def clock_ns(self, time_ns: int) -> int:
+        share = 0.0
+        if self.start_ns is not None and self.end_ns is not None and self.end_ns > self.start_ns:
+            share = (time_ns - self.start_ns) / (self.end_ns - self.start_ns)
+        return 1000 * round(1e6 * (self.clock_start_s + share * (self.clock_end_s - self.clock_start_s)))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -103,6 +137,8 @@ class Event(Record):
     magnitude: float | None = None
     magnitude_type: str | None = None
     moment_nm: float | None = None
+    reviewed: bool = False
+    comment: str = ""
     preferred_origin_id: int | None = None
     preferred_mechanism_id: int | None = None
     draft_mechanism_id: int | None = None
@@ -119,8 +155,13 @@ class Pick(Record):
     location: str = ""
     channel: str = ""
     uncertainty_s: float | None = None
+    lower_s: float | None = None
+    """With `upper_s`, how much earlier and later it may be; `uncertainty_s` is their mean."""
+    upper_s: float | None = None
     polarity: int | None = None
     """+1 for compression (ground up), -1 for dilatation."""
+    nodal: bool = False
+    """The first motion is too weak to have a sign, as near a nodal plane."""
     onset: str | None = None
     """"impulsive" or "emergent"."""
     enabled: bool = True
@@ -247,6 +288,56 @@ class Mechanism(Result):
     spread_deg: float | None = None
 
 
+class StationMagnitude(NamedTuple):
+    """One station's measurement and the magnitude that it gives, or the reason that it has none."""
+
+    station: str
+    wave: str
+    """"P" or "S" for a spectrum, and otherwise empty."""
+    distance_km: float
+    value: float | None = None
+    reason: str = ""
+    used: bool = True
+    start_ns: int | None = None
+    end_ns: int | None = None
+    measured: float | None = None
+    """Wood-Anderson amplitude in mm, duration in s, or spectral plateau in m s."""
+    corner_hz: float | None = None
+    radius_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Magnitude(Result):
+    """An event's size on one scale. With no `value`, `reason` says why."""
+
+    scale: str
+    value: float | None = None
+    spread: float | None = None
+    """The standard deviation of the station values that are used."""
+    reason: str = ""
+    moment_nm: float | None = None
+    corner_hz: float | None = None
+    radius_m: float | None = None
+    slip_m: float | None = None
+    stress_drop_mpa: float | None = None
+    stations: tuple[StationMagnitude, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Adjustment(Record):
+    """What an analyst changed in one station's measurement. It holds when magnitudes are redone."""
+
+    event_id: int
+    scale: str
+    station: str
+    wave: str = ""
+    used: bool = True
+    start_ns: int | None = None
+    end_ns: int | None = None
+    plateau_m_s: float | None = None
+    corner_hz: float | None = None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Model(Record):
     """A named velocity model: a `profile`, or a grid that the project keeps in a file."""
@@ -298,4 +389,4 @@ class Option(Record):
     """A choice that holds for the whole project and can be undone."""
 
     key: str
-    value: Any
+    content: Any

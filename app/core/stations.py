@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 from .geodesy import distance_azimuth
-from .records import Channel, Station, StationAlias, station_name
+from .records import Channel, Pick, Station, StationAlias, StationCorrection, station_name
 
 SAME_SITE_KM = 0.1
 """Entries with one code that lie this close are one station, whatever network they name."""
@@ -40,14 +41,19 @@ class StationIndex:
         stations: Iterable[Station],
         aliases: Iterable[StationAlias] = (),
         channels: Iterable[Channel] = (),
+        corrections: Iterable[StationCorrection] = (),
     ) -> None:
         self._by_code: dict[str, list[Station]] = defaultdict(list)
         for station in sorted(stations, key=_precedence):
             self._by_code[station.code].append(station)
         self._aliases = {alias.name: split_name(alias.target) for alias in aliases}
-        self._channels: dict[tuple[str, str, str], list[Channel]] = defaultdict(list)
+        self._channels: dict[str, list[Channel]] = defaultdict(list)
         for channel in sorted(channels, key=_precedence):
-            self._channels[channel.station, channel.location, channel.code].append(channel)
+            self._channels[channel.station].append(channel)
+
+        self._corrections: dict[str, list[StationCorrection]] = defaultdict(list)
+        for correction in corrections:
+            self._corrections[self._unaliased(*split_name(correction.station))[1]].append(correction)
 
     def sites(self) -> list[Station]:
         """One entry for each place that each code has had."""
@@ -111,12 +117,60 @@ class StationIndex:
         return f"it could be {names.replace(' and ', ' or ')}"
 
     def channel(
-        self, network: str, station: str, location: str, code: str, time_ns: int
+        self, network: str, station: str, location: str, code: str, time_ns: int, rate_hz: float
     ) -> Channel | None:
-        for channel in self._channels.get((station, location, code), ()):
-            if networks_agree(channel.network, network) and channel.covers(time_ns):
-                return channel
-        return None
+        """The entry with these codes; or, if that has no response, the one that must be meant.
+
+        Converters often lose the location or part of the channel code. An inventory's channel
+        stands in if it alone at the station has that component and sample rate.
+        """
+        known = self._channels.get(station, [])
+        if station != (target := self._unaliased(network, station))[1]:
+            known = known + self._channels.get(target[1], [])
+        running = [each for each in known if each.covers(time_ns)]
+        exact = next((c for c in running if (c.location, c.code) == (location, code) and networks_agree(c.network, network)), None)
+        if exact and exact.source == "inventory":
+            return exact
+        site = self.find(network, station, time_ns)
+        alike = [
+            each
+            for each in running
+            if each.source == "inventory"
+            and each.code.endswith(code[1:] or code)
+            and each.sample_rate_hz == rate_hz
+            and site is self.find(each.network, each.station, time_ns)
+        ]
+        return alike[0] if len(alike) == 1 else exact
+
+    @property
+    def largest_clock_error_ns(self) -> int:
+        sums = (sum(max(abs(c.clock_start_s), abs(c.clock_end_s)) for c in group) for group in self._corrections.values())
+        return round(1e9 * max(sums, default=0.0))
+
+    def correction(self, network: str, code: str, time_ns: int) -> tuple[int, int]:
+        """The sign of the station's vertical, and the nanoseconds by which its clock is ahead."""
+        sign, ahead_ns = 1, 0
+        if self._corrections:
+            station, meant = self.find(network, code, time_ns), self._unaliased(network, code)
+            for each in self._corrections.get(meant[1], ()):
+                name = split_name(each.station)
+                agrees = networks_agree(name[0], meant[0]) or (station and self.find(*name, time_ns) is station)
+                if agrees and each.covers(time_ns):
+                    sign, ahead_ns = -1 if each.is_reversed else sign, ahead_ns + each.clock_ns(time_ns)
+        return sign, ahead_ns
+
+    def corrected(self, pick: Pick) -> Pick:
+        """A pick as the station recorded it, in true time and polarity."""
+        sign, ahead_ns = self.correction(pick.network, pick.station, pick.time_ns)
+        if (sign, ahead_ns) == (1, 0):
+            return pick
+        return replace(pick, time_ns=pick.time_ns - ahead_ns, polarity=pick.polarity and pick.polarity * sign)
+
+    def as_recorded(self, pick: Pick) -> Pick:
+        """The reverse of `corrected`."""
+        sign, ahead_ns = self.correction(pick.network, pick.station, pick.time_ns)
+        sign, ahead_ns = self.correction(pick.network, pick.station, pick.time_ns + ahead_ns)
+        return replace(pick, time_ns=pick.time_ns + ahead_ns, polarity=pick.polarity and pick.polarity * sign)
 
     def _unaliased(self, network: str, code: str) -> tuple[str, str]:
         target = self._aliases.get(station_name(network, code)) or self._aliases.get(code)

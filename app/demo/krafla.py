@@ -1,7 +1,8 @@
 """Krafla: the real geometry of 1985 with synthetic records, picks and mechanisms."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
+from itertools import product
 from importlib.resources import as_file, files
 from pathlib import Path
 
@@ -11,28 +12,29 @@ from ..core.arrays import Floats
 from ..core.geodesy import distance_azimuth
 from ..core.mechanism import DoubleCouple, crack_tensor, ray_directions
 from ..core.progress import Progress
-from ..core.records import Event, Model, Origin, Pick, Record, Station, WaveformSpan
+from ..core.records import Channel, Event, Response, Model, Origin, Pick, Record, Station, WaveformSpan
 from ..core.signal import Trace
 from ..core.times import NS_PER_S, compact_time, iso_time, to_ns
 from ..core.traveltime import FirstArrivals
 from ..formats.contents import Contents, EventBundle
 from ..formats.registry import read_source
+from ..formats.responses import flat_response
 from ..formats.source import Source
 from ..formats.tables.writer import write_csv
 from ..formats.waveforms import write_miniseed
 from ..project import Edit, Project
 from ..project.waveform_index import file_record
 from .krafla_models import PROFILE, VP_VS, synthetic_grid
-from .seismograms import RATE_HZ, Paths, Synthesiser
+from .seismograms import COUNTS_PER_M_S, RATE_HZ, ROCK, Paths, Synthesiser
 
 TRUTH_FILE = "synthetic-truth.csv"
 _FAR_OUTSIDE = ("NBI", "Oxarfjordur")
 _NETWORK, _CHANNELS = "XX", ("EHZ", "EHN", "EHE")
 _BEFORE_S, _LENGTH_S = 2, 12
 _UNPICKED_EVERY, _CRACK_EVERY = 12, 23
-_SMALLEST_MAGNITUDE, _LARGEST_MAGNITUDE, _B_VALUE = -0.3, 2.1, 0.77
+_SMALLEST_MAGNITUDE, _LARGEST_MAGNITUDE, _B_VALUE = 0.3, 2.1, 0.77
 _RIFT_STRIKE_DEG = 12.0
-_TRUTH_COLUMNS = "event time latitude longitude depth_km source mnn mee mdd mne mnd med"
+_TRUTH_COLUMNS = "event time latitude longitude depth_km mw source mnn mee mdd mne mnd med"
 
 
 def _published(name: str) -> Contents:
@@ -51,6 +53,11 @@ def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
     grid, profile = synthetic_grid(), Model(name="Krafla 1-D", profile=PROFILE)
     edit = Edit("Build the example", grids=[grid]).put(*stations, profile)
     edit.put(Model(name="Krafla 3-D (synthetic)", grid_digest=grid.digest()))
+    digest, stationxml = flat_response(COUNTS_PER_M_S)
+    edit.put(Response(digest=digest, stationxml=stationxml))
+    for station, (code, azimuth_deg, dip_deg) in product(stations, zip(_CHANNELS, (0.0, 0.0, 90.0), (-90.0, 0.0, 0.0), strict=True)):
+        edit.put(Channel(network=_NETWORK, station=station.code, location="", code=code, azimuth_deg=azimuth_deg, dip_deg=dip_deg, sample_rate_hz=RATE_HZ, response_digest=digest))
+    edit.options[type(ROCK).__name__] = asdict(ROCK)
     sources = list(_sources(rng))
     truth: list[list[object]] = [[*_TRUTH_COLUMNS.split()]]
     synthesiser, folder = Synthesiser(rng), project.folder / "synthetic-records"
@@ -72,7 +79,7 @@ def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
             edit.put(*_picks(origin, stations, paths, clarity, rng))
         place = iso_time(origin.time_ns), origin.latitude, origin.longitude, origin.depth_km
         components = tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]].round(6).tolist()
-        truth.append([event.name, *place, kind, *components])
+        truth.append([event.name, *place, event.magnitude, kind, *components])
     with (project.folder / TRUTH_FILE).open("w", encoding="utf-8", newline="") as stream:
         write_csv(iter(truth), stream, synthetic=True)
     return edit, profile
@@ -87,7 +94,8 @@ def _sources(rng: np.random.Generator) -> Iterator[tuple[Event, Origin, str, Flo
             id=origin.event_id,
             name=compact_time(origin.time_ns),
             time_ns=origin.time_ns // NS_PER_S * NS_PER_S,
-            magnitude=round(float(magnitude), 1) + 0.0,
+            magnitude=round(float(magnitude), 1),
+            magnitude_type="Mw",
         )
         yield event, origin, *_source(index, rng)
     for shot in _published("shots").events:
@@ -126,7 +134,7 @@ def _paths(origin: Origin, stations: list[Station]) -> Paths:
     source_km = origin.depth_km or 0.0
     p, s = (FirstArrivals(PROFILE).rays(wave, distance_km, source_km, depth_km) for wave in "PS")
     length_km = np.maximum(np.hypot(distance_km, source_km - depth_km), 0.5)
-    return Paths(azimuth_deg, length_km, p, s, PROFILE.vp_km_s[0], PROFILE.vp_km_s[0] / VP_VS)
+    return Paths(azimuth_deg, length_km, p, s, (PROFILE.velocity_at(source_km, "P", VP_VS), PROFILE.velocity_at(source_km, "S", VP_VS)), PROFILE.vp_km_s[0], PROFILE.vp_km_s[0] / VP_VS)
 
 
 def _stored_records(

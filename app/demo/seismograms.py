@@ -1,18 +1,21 @@
-"""Synthetic three-component records: direct P and S with true radiation, coda and noise."""
+"""Synthetic three-component records: Brune pulses with true radiation, coda and noise."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.magnitude import MagnitudeSettings
+from ..core.magnitude.moment import moment_of_magnitude, source_radius_m
 from ..core.mechanism import p_radiation, ray_directions, s_radiation
 from ..core.traveltime import Rays
 
 RATE_HZ = 200.0
+COUNTS_PER_M_S = 4e8
+ROCK = MagnitudeSettings(q_p=120.0, q_s=90.0, kappa_s=0.012)
+STRESS_DROP_PA = 1e5
 _NOISE_COUNTS = 12.0
-_COUNTS_AT_MAGNITUDE_0_AND_1_KM = 5200.0
-_S_GAIN = 2.2  # S would be (Vp/Vs)³ stronger, less its greater attenuation
-_POOL_SAMPLES = 2**17
+_POOL_SAMPLES, _PULSE_SAMPLES = 2**17, 256
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Paths:
     length_km: Floats
     p: Rays
     s: Rays
+    source_km_s: tuple[float, float]
+    """Vp and Vs."""
     surface_vp_km_s: float
     surface_vs_km_s: float
 
@@ -31,7 +36,11 @@ class Synthesiser:
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
         self._hiss = self._band_noise(1.5, 45.0) + 1.1 * self._band_noise(0.2, 0.6)
-        self._scatter = self._band_noise(5.0, 22.0)
+        self._scatter = self._band_noise(4.0, 20.0)
+        self._frequency_hz = np.fft.rfftfreq(_PULSE_SAMPLES, 1.0 / RATE_HZ)
+        # Attenuation for t* = 1 s and the anti-alias filter, each with the phase that makes it causal.
+        self._attenuation = _minimum_phase(-np.pi * self._frequency_hz)
+        self._anti_alias = np.exp(_minimum_phase(-0.5 * np.log1p((self._frequency_hz / (0.42 * RATE_HZ)) ** 24)))
 
     def _band_noise(self, low_hz: float, high_hz: float) -> Floats:
         frequency = np.fft.rfftfreq(_POOL_SAMPLES, 1.0 / RATE_HZ)[1:]
@@ -44,41 +53,51 @@ class Synthesiser:
         starts = self._rng.integers(0, len(pool) - samples, (stations, 3))
         return np.lib.stride_tricks.sliding_window_view(pool, samples)[starts]
 
-    def records(
-        self, tensor: Floats, magnitude: float, paths: Paths, time_s: Floats
-    ) -> tuple[Floats, dict[str, Floats]]:
-        """Counts [station, (up, north, east), sample] at times after the origin.
+    def _pulses(self, corner_hz: float, t_star_s: Floats, late_s: Floats) -> Floats:
+        """Ground velocity for a displacement plateau of 1 m s, starting a little `late_s`."""
+        s = 2j * np.pi * self._frequency_hz
+        spectrum = s / (1.0 + s / (2.0 * np.pi * corner_hz)) ** 2 * self._anti_alias
+        spectra = spectrum * np.exp(t_star_s[:, None] * self._attenuation - s * late_s[:, None])
+        return np.fft.irfft(spectra) * RATE_HZ
+
+    def records(self, tensor: Floats, magnitude: float, paths: Paths, time_s: Floats) -> tuple[Floats, dict[str, Floats]]:
+        """Counts [station, (up, north, east), sample] at times after the origin, for a given Mw.
 
         Also each wave's signal-to-noise ratio at each station; that of P carries its polarity.
         """
-        stations, samples = len(paths.length_km), len(time_s)
-        size = _COUNTS_AT_MAGNITUDE_0_AND_1_KM * 10.0 ** (0.75 * magnitude) / paths.length_km**1.25
+        stations, samples, moment_nm = len(paths.length_km), len(time_s), moment_of_magnitude(magnitude)
+        radius_m = (7.0 / 16.0 * moment_nm / STRESS_DROP_PA) ** (1.0 / 3.0)
         counts = _NOISE_COUNTS * self._draw(self._hiss, stations, samples)
-        envelope, clarity = np.zeros((stations, samples)), {}
-        for wave, rays, motion, peak_hz, coda, decay_s in (
-            ("P", paths.p, _p_motion(tensor, paths), 17.0, 0.075, 0.8),
-            ("S", paths.s, _S_GAIN * _s_motion(tensor, paths), 10.0, 0.26, 1.0),
+        envelope, clarity, rows = np.zeros((stations, samples)), {}, np.arange(stations)
+        for wave, rays, motion, speed_km_s, quality in (
+            ("P", paths.p, _p_motion(tensor, paths), paths.source_km_s[0], ROCK.q_p),
+            ("S", paths.s, _s_motion(tensor, paths), paths.source_km_s[1], ROCK.q_s),
         ):
-            lag_s = np.maximum(time_s - rays.time_s[:, None], 0.0)
-            cycles = (
-                lag_s * (peak_hz * 10.0 ** (-0.1 * magnitude) / (1.0 + 0.08 * rays.time_s))[:, None]
-            )
-            pulse = (
-                np.sin(2.0 * np.pi * cycles)
-                * (1.0 - np.exp(-9.0 * cycles))
-                * np.exp(-1.25 * cycles)
-            )
-            counts += (size[:, None] * motion)[:, :, None] * pulse[:, None, :]
-            # Scattering forgets the radiation pattern, and sets in only after the first swing.
-            rise = np.clip(0.6 * (cycles - 0.6), 0.0, 1.0)
-            envelope += coda * size[:, None] * rise * np.exp(-lag_s / decay_s)
+            # The free surface doubles the motion.
+            plateau = 2.0 * moment_nm / (4.0 * np.pi * ROCK.density_kg_m3 * (1e3 * speed_km_s) ** 3 * 1e3 * paths.length_km)
+            onset = np.floor((rays.time_s - time_s[0]) * RATE_HZ).astype(int)
+            corner_hz, t_star_s = source_radius_m(1.0, speed_km_s) / radius_m, rays.time_s / quality + ROCK.kappa_s
+            pulses = COUNTS_PER_M_S * plateau[:, None] * self._pulses(corner_hz, t_star_s, rays.time_s - time_s[np.minimum(onset, samples - 1)])
+            peak = pulses.max(axis=1)
             seen = motion[:, 0] if wave == "P" else np.hypot(motion[:, 1], motion[:, 2])
-            masking = (
-                0.0 if wave == "P" else 0.075 * size * np.exp((paths.p.time_s - rays.time_s) / 0.8)
-            )
-            clarity[wave] = 0.65 * size * seen / (_NOISE_COUNTS + masking)
+            clarity[wave] = peak * seen / (_NOISE_COUNTS + envelope[rows, np.minimum(onset, samples - 1)])
+            for station, first in enumerate(onset.tolist()):
+                pulse = pulses[station, : max(min(_PULSE_SAMPLES * 3 // 4, samples - first), 0)]
+                counts[station, :, first : first + len(pulse)] += motion[station, :, None] * pulse
+            # Scattering forgets the radiation pattern, and sets in only after the first swing.
+            lag_s = np.maximum(time_s - rays.time_s[:, None] - 0.05, 0.0)
+            envelope += 0.06 * peak[:, None] * np.minimum(lag_s / 0.08, 1.0) * np.exp(-lag_s / 0.9)
         counts += envelope[:, None, :] * self._draw(self._scatter, stations, samples)
         return counts, clarity
+
+
+def _minimum_phase(log_amplitude: Floats) -> np.ndarray:
+    """The complex logarithm of the causal spectrum that has this amplitude."""
+    cepstrum = np.fft.irfft(log_amplitude)
+    half = len(cepstrum) // 2
+    cepstrum[1:half] *= 2.0
+    cepstrum[half + 1 :] = 0.0
+    return np.fft.rfft(cepstrum)
 
 
 def _at_station(

@@ -12,6 +12,7 @@ from ..core.records import (
     Origin,
     Pick,
     Station,
+    StationCorrection,
     StationDelay,
     WaveformSpan,
 )
@@ -67,6 +68,9 @@ class HeaderEvent:
 class Contents:
     stations: list[Station] = field(default_factory=list)
     channels: list[Channel] = field(default_factory=list)
+    responses: dict[str, str] = field(default_factory=dict)
+    """StationXML by digest."""
+    corrections: list[StationCorrection] = field(default_factory=list)
     events: list[EventBundle] = field(default_factory=list)
     header_events: list[HeaderEvent] = field(default_factory=list)
     models: list[NamedModel] = field(default_factory=list)

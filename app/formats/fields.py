@@ -18,7 +18,7 @@ LIMITS = {
     "strike": (-360.0, 360.0),
     "rake": (-360.0, 360.0),
     "weight": (0.0, math.inf),
-    "uncertainty": (0.0, 1000.0),
+    **dict.fromkeys(("uncertainty", "lower", "upper"), (0.0, 1000.0)),
     "moment": (0.0, 1e25),
 }
 _LAST_YEAR_OF_THIS_CENTURY = 59

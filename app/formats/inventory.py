@@ -8,6 +8,7 @@ from typing import Any
 from ..core.records import Channel, Station
 from .contents import Contents
 from .obspy_calls import number, obspy_reading, parse_xml, time_ns, xml_root
+from .responses import keep_response
 from .source import Source
 
 _LONGEST_PAUSE_NS = 86400 * 10**9
@@ -53,6 +54,8 @@ def read_inventory(source: Source) -> Contents:
                     end_ns=time_ns(channel.end_date),
                     azimuth_deg=number(channel.azimuth),
                     dip_deg=number(channel.dip),
+                    sample_rate_hz=number(channel.sample_rate),
+                    response_digest=keep_response(source, channel, contents.responses),
                 )
                 for channel in epoch
             ]

@@ -10,14 +10,14 @@ from typing import Any
 from .source import FormatError, Source
 
 # libmseed keeps global state, and so does the capture of warnings.
-_ONE_AT_A_TIME = threading.RLock()
+ONE_AT_A_TIME = threading.RLock()
 _HARMLESS = re.compile(r"Sample spacing read from SAC|response|stage|units|deprecat", re.IGNORECASE)
 _DATA_LOST = re.compile(r"end of file|not enough|skip|ignored|corrupt|integrity", re.IGNORECASE)
 
 
 @contextmanager
 def obspy_reading(source: Source, kind: str) -> Iterator[None]:
-    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+    with ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
             yield

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..core.errors import RiftscopeError
 from ..core.settings import Settings, setting
 
-TABLE_KINDS = ("stations", "events", "picks", "polarities", "mechanisms", "model")
+TABLE_KINDS = ("stations", "events", "picks", "polarities", "mechanisms", "model", "corrections")
 
 
 @dataclass(frozen=True)

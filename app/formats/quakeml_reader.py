@@ -53,6 +53,8 @@ def _bundle(source: Source, quake: Any) -> EventBundle:
         fixed_depth_km=number(_own(quake, "fixedDepthKm")),
         magnitude=number(magnitude.mag) if magnitude else None,
         magnitude_type=magnitude.magnitude_type if magnitude else None,
+        reviewed=_own(quake, "reviewed") == "true" or bool(chosen and chosen.evaluation_status in ("reviewed", "final")),
+        comment=" ".join(each.text for each in quake.comments if each.text),
         moment_nm=number(_own(quake, "momentNm")),
     )
     bundle = EventBundle(event)
@@ -103,6 +105,9 @@ def _pick(pick: Any, arrival: Any, event_id: int) -> Pick:
         phase=str((arrival.phase if arrival else None) or pick.phase_hint or "?"),
         time_ns=pick.time.ns,
         uncertainty_s=number(errors.uncertainty) or (sum(sides) / len(sides) if sides else None),
+        lower_s=float(sides[0]) if len(set(sides)) == 2 else None,
+        upper_s=float(sides[1]) if len(set(sides)) == 2 else None,
+        nodal=_own(pick, "nodal") == "true",
         polarity=_POLARITY.get(pick.polarity),
         onset=pick.onset if pick.onset in ("impulsive", "emergent") else None,
         enabled=pick.evaluation_status != "rejected" and not unweighted,

@@ -55,6 +55,7 @@ def _event(bundle: EventBundle) -> Any:
         resource_id=_identifier("event", event.id),
         event_type=kind if kind in EventType else "other event",
         event_descriptions=[qml.EventDescription(event.name, "earthquake name")],
+        comments=[qml.Comment(text=event.comment, force_resource_id=False)] if event.comment else [],
         picks=[_pick(pick) for pick in bundle.picks],
     )
     if origin := bundle.origin:
@@ -72,23 +73,24 @@ def _event(bundle: EventBundle) -> Any:
     if mechanism := bundle.mechanism:
         quake.focal_mechanisms.append(_mechanism(mechanism))
         quake.preferred_focal_mechanism_id = quake.focal_mechanisms[0].resource_id
-    return _with_own(quake, fixedDepthKm=event.fixed_depth_km, momentNm=event.moment_nm)
+    return _with_own(quake, fixedDepthKm=event.fixed_depth_km, momentNm=event.moment_nm, reviewed="true" if event.reviewed else None)
 
 
 def _pick(pick: Pick) -> Any:
-    return qml.Pick(
+    result = qml.Pick(
         resource_id=_identifier("pick", pick.id),
         time=UTCDateTime(ns=pick.time_ns),
-        time_errors=qml.QuantityError(pick.uncertainty_s),
+        time_errors=qml.QuantityError(pick.uncertainty_s, pick.lower_s, pick.upper_s),
         waveform_id=qml.WaveformStreamID(
             pick.network, pick.station, pick.location or None, pick.channel or None
         ),
         phase_hint=pick.phase,
-        polarity={1: "positive", -1: "negative"}.get(pick.polarity or 0),
+        polarity={1: "positive", -1: "negative"}.get(pick.polarity or 0, "undecidable" if pick.nodal else None),
         onset=pick.onset,
         evaluation_mode="automatic" if pick.automatic else "manual",
         evaluation_status=None if pick.enabled else "rejected",
     )
+    return _with_own(result, nodal="true" if pick.nodal else None)
 
 
 def _origin(origin: Origin, event: Event, picks: dict[int, Pick]) -> Any:
@@ -103,7 +105,7 @@ def _origin(origin: Origin, event: Event, picks: dict[int, Pick]) -> Any:
         depth_type="operator assigned" if origin.depth_fixed else None,
         epicenter_fixed=event.fixed or None,
         time_fixed=event.fixed or None,
-        evaluation_status="rejected" if origin.rejected else None,
+        evaluation_status="rejected" if origin.rejected else "reviewed" if event.reviewed else None,
         comments=[qml.Comment(text=note, force_resource_id=False) for note in origin.notes],
         quality=qml.OriginQuality(
             standard_error=origin.rms_s,

@@ -60,7 +60,7 @@ def apply(db: Connection, edit: Edit, join: Step | None) -> tuple[Step, Change]:
         puts[type(record)].append(record)
     for key, value in edit.options.items():
         known = db.execute("SELECT id FROM options WHERE key = ?", (key,)).fetchone()
-        puts[Option].append(Option(id=known[0] if known else new_id(), key=key, value=value))
+        puts[Option].append(Option(id=known[0] if known else new_id(), key=key, content=value))
     touched = defaultdict(set, {kind: {each.id for each in puts[kind]} for kind in puts})
     for kind, record_id in (*(update[:2] for update in edit.updates), *edit.removals):
         touched[kind].add(record_id)

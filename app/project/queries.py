@@ -26,6 +26,8 @@ class EventSummary(NamedTuple):
     erz_km: float | None
     pick_count: int
     has_mechanism: bool
+    reviewed: bool
+    comment: str
     stored_covariance: str | None
 
     @property
@@ -39,7 +41,7 @@ _SUMMARY = """
         coalesce(o.time_ns, (SELECT min(time_ns) FROM picks WHERE event_id = e.id), e.time_ns) AS t,
         e.magnitude, o.latitude, o.longitude, o.depth_km, o.rms_s, o.gap_deg, o.erh_km, o.erz_km,
         (SELECT count(*) FROM picks WHERE event_id = e.id), e.preferred_mechanism_id IS NOT NULL,
-        o.covariance
+        e.reviewed, e.comment, o.covariance
     FROM events e LEFT JOIN origins o ON o.id = e.preferred_origin_id
 """
 
@@ -54,15 +56,17 @@ def event_summary(project: Project, event_id: int) -> EventSummary | None:
     return EventSummary._make(rows[0]) if rows else None
 
 
-def event_bundle(project: Project, event: Event, every_result: bool = False) -> EventBundle:
-    """The event with its picks, and its preferred results or else all of them."""
-    if every_result:
+def event_bundle(project: Project, event: Event, as_stored: bool = False) -> EventBundle:
+    """The event with its corrected picks and preferred results; or else all of it `as_stored`."""
+    if as_stored:
         origins = project.records(Origin, event_id=event.id)
         mechanisms = project.records(Mechanism, event_id=event.id)
     else:
         origins = list(filter(None, [project.get(Origin, event.preferred_origin_id)]))
         mechanisms = list(filter(None, [project.get(Mechanism, event.preferred_mechanism_id)]))
     picks = project.records(Pick, event_id=event.id)
+    if not as_stored:
+        picks = list(map(project.stations.corrected, picks))
     return EventBundle(
         event, origins, picks, project.records(FirstMotion, event_id=event.id), mechanisms
     )

@@ -10,14 +10,20 @@ CREATE TABLE stations (
 CREATE TABLE channels (
     id INTEGER PRIMARY KEY, start_ns INTEGER, end_ns INTEGER, network TEXT NOT NULL,
     station TEXT NOT NULL, location TEXT NOT NULL, code TEXT NOT NULL, azimuth_deg REAL,
-    dip_deg REAL, source TEXT NOT NULL
+    dip_deg REAL, source TEXT NOT NULL, sample_rate_hz REAL, response_digest TEXT
+);
+CREATE TABLE responses (id INTEGER PRIMARY KEY, digest TEXT NOT NULL, stationxml TEXT NOT NULL);
+CREATE INDEX responses_by_digest ON responses (digest);
+CREATE TABLE station_corrections (
+    id INTEGER PRIMARY KEY, start_ns INTEGER, end_ns INTEGER, station TEXT NOT NULL,
+    is_reversed BOOLEAN NOT NULL, clock_start_s REAL NOT NULL, clock_end_s REAL NOT NULL
 );
 CREATE TABLE station_aliases (id INTEGER PRIMARY KEY, name TEXT NOT NULL, target TEXT NOT NULL);
 
 CREATE TABLE events (
     id INTEGER PRIMARY KEY, name TEXT NOT NULL, time_ns INTEGER, type TEXT NOT NULL,
     fixed BOOLEAN NOT NULL, fixed_depth_km REAL, magnitude REAL, magnitude_type TEXT,
-    moment_nm REAL,
+    moment_nm REAL, reviewed BOOLEAN NOT NULL, comment TEXT NOT NULL,
     preferred_origin_id INTEGER REFERENCES origins DEFERRABLE INITIALLY DEFERRED,
     preferred_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED,
     draft_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED
@@ -26,11 +32,13 @@ CREATE INDEX events_by_origin ON events (preferred_origin_id);
 CREATE INDEX events_by_mechanism ON events (preferred_mechanism_id);
 CREATE INDEX events_by_draft ON events (draft_mechanism_id);
 
+-- Times and polarities are as the station recorded them. Its corrections apply when they are read.
 CREATE TABLE picks (
     id INTEGER PRIMARY KEY,
     event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
     station TEXT NOT NULL, phase TEXT NOT NULL, time_ns INTEGER NOT NULL, network TEXT NOT NULL,
-    location TEXT NOT NULL, channel TEXT NOT NULL, uncertainty_s REAL, polarity INTEGER,
+    location TEXT NOT NULL, channel TEXT NOT NULL, uncertainty_s REAL, lower_s REAL, upper_s REAL,
+    polarity INTEGER, nodal BOOLEAN NOT NULL,
     onset TEXT, enabled BOOLEAN NOT NULL, automatic BOOLEAN NOT NULL
 );
 CREATE INDEX picks_by_event ON picks (event_id);
@@ -63,6 +71,23 @@ CREATE TABLE mechanisms (
 );
 CREATE INDEX mechanisms_by_event ON mechanisms (event_id);
 
+CREATE TABLE magnitudes (
+    id INTEGER PRIMARY KEY,
+    event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
+    method TEXT NOT NULL, settings JSON TEXT, inputs_digest TEXT, version TEXT,
+    scale TEXT NOT NULL, value REAL, spread REAL, reason TEXT NOT NULL, moment_nm REAL,
+    corner_hz REAL, radius_m REAL, slip_m REAL, stress_drop_mpa REAL, stations JSON TEXT
+);
+CREATE INDEX magnitudes_by_event ON magnitudes (event_id);
+
+CREATE TABLE adjustments (
+    id INTEGER PRIMARY KEY,
+    event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
+    scale TEXT NOT NULL, station TEXT NOT NULL, wave TEXT NOT NULL, used BOOLEAN NOT NULL,
+    start_ns INTEGER, end_ns INTEGER, plateau_m_s REAL, corner_hz REAL
+);
+CREATE INDEX adjustments_by_event ON adjustments (event_id);
+
 CREATE TABLE models (id INTEGER PRIMARY KEY, name TEXT NOT NULL, profile JSON TEXT, grid_digest TEXT);
 CREATE TABLE station_delays (
     id INTEGER PRIMARY KEY, station TEXT NOT NULL, network TEXT NOT NULL,
@@ -84,7 +109,7 @@ CREATE INDEX spans_by_file ON waveform_spans (file_id);
 CREATE INDEX spans_by_start ON waveform_spans (start_ns);
 CREATE INDEX spans_by_length ON waveform_spans (end_ns - start_ns);
 
-CREATE TABLE options (id INTEGER PRIMARY KEY, key TEXT NOT NULL, value JSON TEXT);
+CREATE TABLE options (id INTEGER PRIMARY KEY, key TEXT NOT NULL, content JSON TEXT);
 
 -- `other_rows` holds the touched rows as they are on the other side of the step: before it while
 -- it is done, after it while it is undone. Undo and redo both swap them with the tables.

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from ..core.grid import VelocityGrid
-from ..core.records import Channel, Model, Option, Record, Station, StationAlias
+from ..core.records import Channel, Model, Option, Record, Station, StationAlias, StationCorrection
 from ..core.stations import StationIndex
 from . import history
 from .database import Database, ProjectError
@@ -89,7 +89,7 @@ class Project:
 
     def option(self, key: str) -> Any:
         found = self.records(Option, key=key)
-        return found[0].value if found else None
+        return found[0].content if found else None
 
     def derived(self, key: Any, kinds: Iterable[type[Record]], build: Callable[[], Value]) -> Value:
         """What `build` returns, kept until records of these kinds change."""
@@ -106,7 +106,7 @@ class Project:
         def build() -> StationIndex:
             return StationIndex(*map(self.records, kinds))
 
-        kinds = Station, StationAlias, Channel
+        kinds = Station, StationAlias, Channel, StationCorrection
         return self.derived(StationIndex, kinds, build)
 
     def grid(self, model: Model) -> VelocityGrid:

@@ -10,6 +10,7 @@ from ..core.errors import RiftscopeError
 from ..core.location import LocationSettings, NotLocatableError, Observation
 from ..core.progress import Progress, no_progress
 from ..core.records import (
+    Channel,
     Event,
     Model,
     Option,
@@ -17,6 +18,7 @@ from ..core.records import (
     Pick,
     Station,
     StationAlias,
+    StationCorrection,
     StationDelay,
     digest_of,
     new_id,
@@ -112,7 +114,7 @@ def project_locator(project: Project) -> Locator:
         model, settings = location_model(project), project_settings(project, LocationSettings)
         return Locator(project.stations, model, station_delays(project, model), settings)
 
-    return project.derived(Locator, (Station, StationAlias, Model, StationDelay, Option), build)
+    return project.derived(Locator, (Station, StationAlias, StationCorrection, Channel, Model, StationDelay, Option), build)
 
 
 def prefer_origin(edit: Edit, origin: Origin) -> Edit:
@@ -170,3 +172,8 @@ def warm_up() -> None:
         for index in range(4)
     ]
     location.locate(observations, VelocityProfile((0.0,), (5.0,)))
+
+
+def choose_origin(origin: Origin) -> Edit:
+    """Prefer an origin that the event already has."""
+    return Edit("Prefer another origin", origin.event_id).update(Event, origin.event_id, preferred_origin_id=origin.id)

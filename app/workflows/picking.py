@@ -51,7 +51,7 @@ def relocated(project: Project, before: EventBundle, after: EventBundle) -> Even
     )
 
 
-def _with_relocation(project: Project, edit: Edit, before: EventBundle, after: EventBundle) -> Edit:
+def with_relocation(project: Project, edit: Edit, before: EventBundle, after: EventBundle) -> Edit:
     origin = relocated(project, before, after).origin
     return prefer_origin(edit, origin) if origin and origin is not after.origin else edit
 
@@ -68,12 +68,12 @@ def edit_picks(
     before = current_bundle(project, event_id)
     edit = (
         Edit(label, event_id)
-        .put(*(pick for pick in put if pick not in before.picks))
+        .put(*(project.stations.as_recorded(pick) for pick in put if pick not in before.picks))
         .remove(remove)
     )
     if not (relocate and edit):
         return edit
-    return _with_relocation(project, edit, before, with_picks(before, put, remove))
+    return with_relocation(project, edit, before, with_picks(before, put, remove))
 
 
 def fix_depth(
@@ -88,12 +88,12 @@ def fix_depth(
         return edit
     edit.update(Event, event_id, fixed_depth_km=depth_km)
     after = replace(before, event=replace(before.event, fixed_depth_km=depth_km))
-    return _with_relocation(project, edit, before, after) if relocate else edit
+    return with_relocation(project, edit, before, after) if relocate else edit
 
 
 def catch_up(project: Project, before: EventBundle) -> Edit:
     """The relocation that edits made since `before` left out."""
     event_id = before.event.id
-    return _with_relocation(
+    return with_relocation(
         project, Edit("Locate", event_id), before, current_bundle(project, event_id)
     )

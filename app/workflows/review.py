@@ -12,6 +12,7 @@ from ..core.location.locator import require_enough
 from ..core.mechanism import DoubleCouple, MechanismSettings, PolarityFit, TooFewPolaritiesError
 from ..core.mechanism import best_double_couple as search
 from ..core.records import Arrival, FirstMotion, Mechanism, Origin, Pick, Station, digest_of
+from ..core.signal.rotation import Approach
 from ..core.times import seconds_between, to_ns
 from ..core.traveltime import FirstArrivals
 from ..formats.contents import EventBundle
@@ -29,6 +30,7 @@ class StationPath(NamedTuple):
     azimuth_deg: float
     predicted_ns: dict[str, int]
     takeoff_deg: dict[str, float]
+    slowness_s_km: dict[str, float]
 
 
 class Reading(NamedTuple):
@@ -94,19 +96,37 @@ class EventReview:
             origin.latitude, origin.longitude, latitude, longitude
         )
         paths = [
-            StationPath(x, a, {}, {})
+            StationPath(x, a, {}, {}, {})
             for x, a in zip(distance_km.tolist(), azimuth_deg.tolist(), strict=True)
         ]
         if self.trace_rays and model and model.profile and origin.depth_km is not None:
             arrivals = FirstArrivals(model.profile, self.locator.settings.vp_vs)
             for wave in "PS":
                 rays = arrivals.rays(wave, distance_km, origin.depth_km, depth_km)
-                columns = stations, paths, rays.time_s.tolist(), rays.takeoff_deg.tolist()
-                for station, path, time_s, takeoff_deg in zip(*columns, strict=True):
+                columns = stations, paths, rays.time_s.tolist(), rays.takeoff_deg.tolist(), rays.horizontal_s_km.tolist()
+                for station, path, time_s, takeoff_deg, slowness_s_km in zip(*columns, strict=True):
                     delayed_s = time_s + self.locator.delay_s(station, wave)
                     path.predicted_ns[wave] = origin.time_ns + to_ns(delayed_s)
-                    path.takeoff_deg[wave] = takeoff_deg
+                    path.takeoff_deg[wave], path.slowness_s_km[wave] = takeoff_deg, slowness_s_km
         return dict(zip(self.stations, paths, strict=True))
+
+    def arrival_ns(self, site: str, wave: str, picked: bool = True) -> int | None:
+        """When a wave arrives: as picked if the pick is in use, and otherwise as predicted."""
+        for each in self.readings_by_site.get(site, ()) if picked else ():
+            if each.pick.wave == wave and each.pick.enabled and not each.is_rejected:
+                return each.pick.time_ns
+        return self.paths[site].predicted_ns.get(wave) if site in self.paths else None
+
+    def approach(self, site: str) -> Approach | None:
+        """The direction from which P reaches a station."""
+        if self.origin is None or site not in self.paths:
+            return None
+        station, model, slowness = self.stations[site], self.locator.model, self.paths[site].slowness_s_km
+        back_deg = distance_azimuth(station.latitude, station.longitude, self.origin.latitude, self.origin.longitude)[1]
+        if not (slowness and model and model.profile):
+            return Approach(float(back_deg), None)
+        sine = slowness["P"] * model.profile.velocity_at(station.depth_km, "P", self.locator.settings.vp_vs)
+        return Approach(float(back_deg), float(np.degrees(np.arcsin(min(sine, 1.0)))))
 
     @cached_property
     def readings(self) -> list[Reading]:

@@ -1,9 +1,10 @@
-"""Station names that match nothing, and mapping them to stations that exist."""
+"""Mapping station names that match nothing, and correcting stations' faults."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..core.errors import RiftscopeError
-from ..core.records import StationAlias, station_name
+from ..core.records import StationAlias, StationCorrection, station_name
 from ..core.stations import split_name
 from ..core.wording import counted
 from ..project import Edit, Project
@@ -62,3 +63,13 @@ def map_station(project: Project, name: str, target: str | None, edit: Edit | No
     if [alias.target for alias in known] != [target]:
         edit.remove(known).put(*([StationAlias(name=name, target=target)] if target else []))
     return edit
+
+
+def set_corrections(project: Project, corrections: Sequence[StationCorrection]) -> Edit:
+    """Replace the project's polarity reversals and clock errors with these."""
+    for correction in corrections:
+        if correction.fault:
+            raise RiftscopeError(f"The correction of {correction.station}: {correction.fault}.")
+    stored = project.records(StationCorrection)
+    edit = Edit("Change station corrections")
+    return edit.remove(each for each in stored if each.id not in {c.id for c in corrections}).put(*(c for c in corrections if c not in stored))

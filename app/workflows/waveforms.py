@@ -1,126 +1,150 @@
-"""Loading an event's records, and finding files that have moved."""
+"""Loading records, corrected and oriented, and finding files that have moved."""
 
 from collections import defaultdict
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from ..core.errors import RiftscopeError
 from ..core.progress import Progress, no_progress
-from ..core.records import WaveformFile
-from ..core.signal import Filter, Trace
+from ..core.records import Channel, Response, WaveformFile
+from ..core.signal import Component, InstrumentResponse, Trace
+from ..core.signal.component import clipped_stretches
 from ..core.signal.trace import joined
 from ..core.stations import StationIndex
 from ..core.times import to_ns
 from ..core.wording import counted
 from ..formats.contents import EventBundle
+from ..formats.responses import evaluate_response
 from ..formats.waveforms import read_traces
 from ..project import Edit, Project
 from ..project.waveform_index import file_record, find_file, spans_within
 from .review import site_name
 
+Sensor = list[Component]
 _BEFORE_S, _AFTER_S = 30.0, 120.0
 _STEEP_DEG = 60.0
-
-
-@dataclass(frozen=True, eq=False)
-class Component:
-    """One channel's runs of samples. A vertical one is signed so that up is ground up."""
-
-    traces: tuple[Trace, ...]
-    is_vertical: bool
-    is_inverted: bool = False
-
-    @property
-    def codes(self) -> tuple[str, str, str, str]:
-        return self.traces[0].codes
-
-    def filtered(self, band: Filter) -> "Component":
-        return replace(self, traces=tuple(map(band.apply, self.traces)))
+_BY_NAME = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 
 
 @dataclass(frozen=True)
 class EventRecords:
     start_ns: int
     end_ns: int
-    sensors: dict[str, list[list[Component]]] = field(default_factory=dict)
+    sensors: dict[str, list[Sensor]] = field(default_factory=dict)
     """For each station its sensors, the best for picking first, each with its vertical first."""
     missing_files: int = 0
     problems: tuple[str, ...] = ()
 
-    def filtered(self, band: Filter) -> "EventRecords":
-        sensors = {
-            site: [[each.filtered(band) for each in sensor] for sensor in group]
-            for site, group in self.sensors.items()
-        }
+    def mapped(self, change: Callable[[str, Sensor], Sensor]) -> "EventRecords":
+        sensors = {site: [change(site, each) for each in group] for site, group in self.sensors.items()}
         return replace(self, sensors=sensors)
 
 
 def event_window_ns(bundle: EventBundle) -> tuple[int, int] | None:
     if (time_ns := bundle.time_ns) is None:
         return None
-    times = [
-        time_ns,
-        *(pick.time_ns for pick in bundle.picks if abs(pick.time_ns - time_ns) < to_ns(3600)),
-    ]
+    times = [time_ns, *(pick.time_ns for pick in bundle.picks if abs(pick.time_ns - time_ns) < to_ns(3600))]
     return min(times) - to_ns(_BEFORE_S), max(times) + to_ns(_AFTER_S)
 
 
 def load_records(
-    project: Project, start_ns: int, end_ns: int, progress: Progress = no_progress
+    project: Project,
+    start_ns: int,
+    end_ns: int,
+    progress: Progress = no_progress,
+    sites: Container[str] | None = None,
+    responses: bool = False,
 ) -> EventRecords:
-    """Every channel that has samples in a stretch of time, by station."""
-    file_ids = sorted({span.file_id for span in spans_within(project, start_ns, end_ns)})
+    """Every channel, or those of `sites`, that has samples in a stretch of true time."""
+    index, slack_ns = project.stations, project.stations.largest_clock_error_ns
+    wanted: dict[int, set[tuple[str, str]]] = defaultdict(set)
+    for span in spans_within(project, start_ns - slack_ns, end_ns + slack_ns):
+        if sites is None or site_name(index.find(span.network, span.station, start_ns), span.station) in sites:
+            wanted[span.file_id].add((span.network, span.station))
     traces, problems, missing = list[Trace](), [], 0
-    for done, file_id in enumerate(file_ids):
-        progress(done, len(file_ids), "Reading records")
+    for done, (file_id, names) in enumerate(sorted(wanted.items())):
+        progress(done, len(wanted), "Reading records")
         file = project.get(WaveformFile, file_id)
         if file is None or (path := find_file(project, file)) is None:
             missing += 1
             continue
         try:
-            traces += read_traces(path, file.format, start_ns, end_ns)
+            found = read_traces(path, file.format, start_ns - slack_ns, end_ns + slack_ns)
         except (RiftscopeError, OSError) as error:
             problems.append(str(error))
-    return EventRecords(
-        start_ns, end_ns, _by_sensor(joined(traces), project.stations), missing, tuple(problems)
-    )
+        else:
+            traces += [trace for trace in found if trace.codes[:2] in names]
+
+    def response(channel: Channel | None, rate_hz: float) -> InstrumentResponse | str:
+        if not (responses and channel and channel.response_digest):
+            return "no response"
+        key = channel.response_digest, rate_hz
+        return project.derived(key, [Response], lambda: _evaluated(project, *key))
+
+    return EventRecords(start_ns, end_ns, _by_sensor(joined(traces), index, response), missing, tuple(problems))
 
 
-def _by_sensor(traces: list[Trace], index: StationIndex) -> dict[str, list[list[Component]]]:
+def _evaluated(project: Project, digest: str, rate_hz: float) -> InstrumentResponse | str:
+    try:
+        return evaluate_response(project.records(Response, digest=digest)[0].stationxml, rate_hz / 2.0)
+    except RiftscopeError as error:
+        return str(error)
+
+
+def _by_sensor(
+    traces: list[Trace], index: StationIndex, response: Callable[[Channel | None, float], InstrumentResponse | str]
+) -> dict[str, list[Sensor]]:
     channels: dict[tuple[str, str, str, str], list[Trace]] = defaultdict(list)
     for trace in traces:
         channels[trace.codes].append(trace)
-    sensors: dict[tuple[str, ...], list[Component]] = defaultdict(list)
+    sensors: dict[tuple[str, ...], Sensor] = defaultdict(list)
     for (network, code, location, name), runs in channels.items():
-        middle_ns = (runs[0].start_ns + runs[0].end_ns) // 2
-        channel = index.channel(network, code, location, name, middle_ns)
-        dip_deg = channel.dip_deg if channel else None
-        # A level dip on a Z channel is an unfilled field, not a sensor on its side.
-        vertical = name.endswith("Z") or (dip_deg is not None and abs(dip_deg) > _STEEP_DEG)
-        inverted = dip_deg is not None and dip_deg > _STEEP_DEG
-        if inverted:
-            runs = [replace(run, samples=-run.samples) for run in runs]
+        middle_ns, rate_hz = (runs[0].start_ns + runs[0].end_ns) // 2, runs[0].sample_rate_hz
+        channel = index.channel(network, code, location, name, middle_ns, rate_hz)
+        component = _component(runs, channel, *index.correction(network, code, middle_ns))
         site = site_name(index.find(network, code, middle_ns), code)
-        sensors[site, network, code, location, name[:-1]].append(
-            Component(tuple(runs), vertical, inverted)
-        )
+        sensors[site, network, code, location, name[:-1]].append(replace(component, response=response(channel, rate_hz)))
     by_site = defaultdict(list)
     for key, components in sorted(sensors.items(), key=lambda item: _sensor_rank(item[1])):
-        by_site[key[0]].append(
-            sorted(components, key=lambda c: (not c.is_vertical, c.codes[3][-1:] == "E", c.codes))
-        )
+        by_site[key[0]].append(sorted(components, key=lambda c: (not c.is_vertical, c.codes[3][-1:] == "E", c.codes)))
     return dict(by_site)
 
 
-def _sensor_rank(components: list[Component]) -> tuple[bool, bool, int, float]:
-    """Seismometers before accelerometers, whole sets before parts, fast before slow."""
-    first = components[0].traces[0]
-    return (
-        first.channel[1:2] == "N",
-        first.sample_rate_hz < 40.0,
-        -len(components),
-        -first.sample_rate_hz,
+def _component(runs: list[Trace], channel: Channel | None, sign: int, ahead_ns: int) -> Component:
+    name = runs[0].channel
+    azimuth_deg, dip_deg = _BY_NAME.get(name[-1:], (None, None))
+    # A level dip on a Z channel is an unfilled field, not a sensor on its side.
+    if channel and channel.dip_deg is not None and not (name.endswith("Z") and channel.dip_deg == 0.0):
+        azimuth_deg = azimuth_deg if channel.azimuth_deg is None else channel.azimuth_deg
+        dip_deg = channel.dip_deg
+    is_hydrophone = name[1:2] == "D"
+    is_vertical = is_hydrophone or (dip_deg is not None and abs(dip_deg) > _STEEP_DEG)
+    if is_vertical and dip_deg is not None and dip_deg > _STEEP_DEG:
+        sign, azimuth_deg, dip_deg = -sign, ((azimuth_deg or 0.0) + 180.0) % 360.0, -dip_deg
+    is_inverted = is_vertical and sign < 0
+    runs = [
+        replace(run, start_ns=run.start_ns - ahead_ns, samples=-run.samples if is_inverted else run.samples)
+        for run in runs
+    ]
+    return Component(
+        tuple(runs),
+        is_vertical,
+        azimuth_deg,
+        dip_deg,
+        is_inverted,
+        clipped=tuple(stretch for run in runs for stretch in clipped_stretches(run)),
+        is_dead=not any(np.ptp(run.samples) for run in runs),
     )
+
+
+def _sensor_rank(components: Sensor) -> tuple[bool, bool, bool, int, float]:
+    """Live before dead, seismometers before accelerometers, whole sets before parts, fast first."""
+    first = components[0]
+    is_accelerometer, rate_hz = first.codes[3][1:2] == "N", first.sample_rate_hz
+    return first.is_dead, is_accelerometer, rate_hz < 40.0, -len(components), -rate_hz
 
 
 def relink_waveforms(

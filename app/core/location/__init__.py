@@ -1,8 +1,10 @@
 """Hypocentres from arrival times."""
 
+from .cloud import probability_cloud
 from .ellipsoid import EllipsoidAxis, ellipsoid_axes, error_ellipse
 from .locator import NotLocatableError, locate, measure_residuals
 from .problem import LocationSettings, Observation
+from .wadati import wadati_line
 
 __all__ = [
     "EllipsoidAxis",
@@ -13,4 +15,6 @@ __all__ = [
     "error_ellipse",
     "locate",
     "measure_residuals",
+    "probability_cloud",
+    "wadati_line",
 ]

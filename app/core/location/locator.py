@@ -15,6 +15,7 @@ from ..times import seconds_between, to_ns
 from ..traveltime import FirstArrivals
 from ..version import VERSION
 from ..wording import counted, listed
+from . import differential
 from .descent import Descent, Fit
 from .misfit_kernels import CAUCHY, HAMPEL, SQUARES
 from .problem import LocationSettings, Observation, Problem
@@ -42,17 +43,21 @@ def locate(
     depth_fixed = fixed_depth_km is not None
     require_enough(used, depth_fixed)
     problem = Problem(used, FirstArrivals(profile, settings.vp_vs), settings)
-    top_km = settings.shallowest_km
-    if top_km is None:
-        top_km = -max(each.station.elevation_m or 0.0 for each in used) / 1000.0
+    top_km = depth_limit_km(used, settings)
     descent = Descent(problem, top_km, depth_fixed)
     robust = settings.reject_blunders and descent.spare_picks >= _SPARE_PICKS_TO_JUDGE
 
     minima = _minima(descent, fixed_depth_km, CAUCHY if robust else SQUARES)
-    fit, loss = _recentred(descent, minima[0]), HAMPEL if robust else SQUARES
-    scale = descent.scale(fit)
-    fit = _recentred(descent, descent.run(fit, loss, _FINE_KM, scale))
-    cost, weights = descent.weigh(fit, scale, loss)
+    fit, loss, scale = minima[0], HAMPEL if robust else SQUARES, descent.scale(minima[0])
+    if settings.misfit == "edt":
+        sigma_s = problem.sigma_s * scale
+        peaks = (differential.maximise(descent, each, scale, _FINE_KM) for each in minima)
+        fit = _recentred(descent, max(peaks, key=lambda each: differential.likelihood(each, sigma_s)))
+        fit = _recentred(descent, differential.maximise(descent, fit, scale, _FINE_KM))
+        cost, weights = descent.weigh(fit, scale, loss)[0], differential.pick_weights(fit, sigma_s)
+    else:
+        fit = _recentred(descent, descent.run(_recentred(descent, fit), loss, _FINE_KM, scale))
+        cost, weights = descent.weigh(fit, scale, loss)
     errors = formal_errors(fit.slopes, fit.residual_s, problem.sigma_s, weights, depth_fixed)
 
     origin = Origin(
@@ -66,7 +71,7 @@ def locate(
         erz_km=None if depth_fixed else errors.covariance.erz_km,
         time_error_s=errors.time_error_s,
         covariance=errors.covariance,
-        method="least squares",
+        method="equal differential time" if settings.misfit == "edt" else "least squares",
     )
     enabled = np.array([each.pick.enabled for each in observations])
     shares = np.zeros((2, len(observations)))
@@ -103,6 +108,11 @@ def measure_residuals(
         raise NotLocatableError("Residuals need a depth and a pick at a known station.")
     model = FirstArrivals(profile, settings.vp_vs)
     return _with_arrivals(origin, observations, model, settings, weights, np.zeros(len(weights)))
+
+
+def depth_limit_km(used: Sequence[Observation], settings: LocationSettings) -> float:
+    highest_km = -max(each.station.elevation_m or 0.0 for each in used) / 1000.0
+    return highest_km if settings.shallowest_km is None else settings.shallowest_km
 
 
 def require_enough(observations: Sequence[Observation], depth_fixed: bool) -> None:

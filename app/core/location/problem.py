@@ -37,6 +37,9 @@ class LocationSettings(Settings):
     reject_blunders: bool = setting(
         True, "Reject blunders", "Weight down picks that the others contradict."
     )
+    misfit: str = setting(
+        "least-squares", "Misfit", "Least squares, or equal differential time (edt).", choices=("least-squares", "edt")
+    )
 
     def uncertainty_s(self, pick: Pick) -> float:
         default_s = self.s_uncertainty_s if pick.wave == "S" else self.p_uncertainty_s
@@ -81,6 +84,13 @@ class Problem:
     def centre_on(self, frame: LocalFrame) -> None:
         self.frame = frame
         self.north_km, self.east_km = frame.to_local(self.latitude, self.longitude)
+
+    def travel_times(self, places: Floats) -> Floats:
+        """[place, pick] from rows of north, east and depth."""
+        distance = np.hypot(places[:, :1] - self.north_km, places[:, 1:2] - self.east_km)
+        is_s, receivers = np.tile(self.is_s, len(places)), np.tile(self.depth_km, len(places))
+        sources = np.repeat(places[:, 2], len(self.is_s))
+        return np.reshape(self._tracer.trace(is_s, distance.ravel(), sources, receivers)[0], distance.shape)
 
     def linearise(self, trial: Floats) -> tuple[Floats, Floats]:
         """Residuals, and the derivatives of predicted time by the trial's four values (4 × n)."""

@@ -19,22 +19,22 @@ class Errors:
     variance_factor: float
 
 
+def variance_factor(chi_square: float, spare_picks: int) -> float:
+    """The reduced chi-square, less what chance (one standard deviation) explains.
+
+    It is at least 1: errors never shrink for a fit that is better than the picks deserve.
+    """
+    return max(1.0, chi_square / spare_picks - math.sqrt(2.0 / spare_picks)) if spare_picks > 0 else 1.0
+
+
 def formal_errors(
     slopes: Floats, residual_s: Floats, sigma_s: Floats, weights: Floats, depth_fixed: bool
 ) -> Errors:
-    """The linearised covariance from the picks' stated uncertainties.
-
-    It grows by the reduced chi-square where that exceeds 1 by more than chance (one standard
-    deviation) explains. It never shrinks for a fit that is better than the picks deserve.
-    """
+    """The linearised covariance from the picks' stated uncertainties."""
     free = [0, 1, 3] if depth_fixed else [0, 1, 2, 3]
     design = slopes[free] * (np.sqrt(weights) / sigma_s)
     inverse = np.linalg.inv(design @ design.T + np.eye(len(free)) / _PRIOR_KM**2)
-    spare = np.count_nonzero(weights) - len(free)
-    factor = 1.0
-    if spare > 0:
-        reduced = float(weights @ (residual_s / sigma_s) ** 2) / spare
-        factor = max(1.0, reduced - math.sqrt(2.0 / spare))
+    factor = variance_factor(float(weights @ (residual_s / sigma_s) ** 2), int(np.count_nonzero(weights)) - len(free))
     full = np.zeros((4, 4))
     full[np.ix_(free, free)] = inverse * factor
     return Errors(

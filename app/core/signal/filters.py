@@ -1,4 +1,4 @@
-"""Causal filters for picking: they put nothing ahead of an onset and keep its first motion."""
+"""Filters. Causal ones put nothing ahead of an onset, and keep its first motion."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import RiftscopeError
 from .trace import Trace
 
 _ORDER = 2  # steeper filters ring, and shrink the first swing against the second
@@ -18,6 +19,14 @@ class Filter:
 
     low_hz: float | None = None
     high_hz: float | None = None
+    zero_phase: bool = False
+    """Run forward and back. That puts a precursor ahead of every onset, so it is not for picking."""
+    poles: int = _ORDER
+
+    def __post_init__(self) -> None:
+        corners = [hz for hz in (self.low_hz, self.high_hz) if hz is not None]
+        if not all(0.0 < hz < 1e6 for hz in corners) or corners != sorted(set(corners)):
+            raise RiftscopeError("A filter's corners must be above 0 Hz, the low one first.")
 
     @property
     def label(self) -> str:
@@ -43,6 +52,8 @@ class Filter:
             # Starting from the first value keeps the step at the start from ringing.
             level = samples[0]
             samples = sosfilt(sections, samples - level) + (0.0 if self.low_hz else level)
+            if self.zero_phase:
+                samples = np.ascontiguousarray(sosfilt(sections, samples[::-1])[::-1])
         return replace(trace, samples=samples)
 
 
@@ -59,7 +70,7 @@ def _sections(band: Filter, sample_rate_hz: float) -> Floats | None:
     from scipy.signal import butter
 
     return np.vstack(
-        [butter(_ORDER, hz, kind, fs=sample_rate_hz, output="sos") for kind, hz in usable.items()]
+        [butter(band.poles, hz, kind, fs=sample_rate_hz, output="sos") for kind, hz in usable.items()]
     )
 
 

@@ -33,6 +33,20 @@ class Trace:
         start_ns = self.start_ns + to_ns(first / self.sample_rate_hz)
         return replace(self, start_ns=start_ns, samples=self.samples[first:stop])
 
+    def scaled(self, factor: float) -> "Trace":
+        return replace(self, samples=self.samples * factor)
+
+    def index_at(self, time_ns: int) -> int:
+        """Of the nearest sample, which may lie outside the trace."""
+        return round(seconds_between(self.start_ns, time_ns) * self.sample_rate_hz)
+
+    def time_at(self, index: float) -> int:
+        return self.start_ns + to_ns(index / self.sample_rate_hz)
+
+    def between(self, start_ns: int, end_ns: int) -> "Trace":
+        """What it has of a stretch of time, perhaps nothing."""
+        return self.part(max(self.index_at(start_ns), 0), max(self.index_at(end_ns) + 1, 0))
+
     def unbroken_parts(self) -> list["Trace"]:
         """Split where samples are not numbers, which is how some files mark a gap."""
         finite = np.isfinite(self.samples)

@@ -11,8 +11,10 @@ from ...core.records import (
     Origin,
     Pick,
     Station,
+    StationCorrection,
     StationDelay,
     class_uncertainty_s,
+    station_name,
 )
 from ...core.stations import split_name
 from ...core.wording import counted
@@ -65,6 +67,24 @@ def read_stations(table: Table) -> Contents:
     return contents
 
 
+def read_corrections(table: Table) -> Contents:
+    def read(row: Row) -> StationCorrection:
+        start_s, end_s = row.number("clock_start") or 0.0, row.number("clock_end")
+        correction = StationCorrection(
+            station=station_name(*_station_codes(row, "station")),
+            start_ns=row.date("start"),
+            end_ns=row.date("end"),
+            is_reversed=bool(row.flag("reversed")),
+            clock_start_s=start_s,
+            clock_end_s=start_s if end_s is None else end_s,
+        )
+        if fault := correction.fault:
+            raise ValueError(fault)
+        return correction
+
+    return Contents(corrections=table.each(read))
+
+
 def _event(row: Row, table: Table) -> EventBundle:
     kind = (row.text("type") or "earthquake").lower()
     scale = next((name for name in ("mw", "ml", "md") if name in table), "magnitude")
@@ -79,6 +99,8 @@ def _event(row: Row, table: Table) -> EventBundle:
         magnitude_type=row.text("magnitude_type")
         or {"mw": "Mw", "ml": "ML", "md": "Md"}.get(scale),
         moment_nm=row.number("moment"),
+        reviewed=bool(row.flag("reviewed")),
+        comment=row.code("comment"),
     )
     if row.text("latitude") is None and row.text("longitude") is None:
         needed("time", event.name or time_ns)
@@ -148,6 +170,11 @@ def read_picks(table: Table) -> Contents:
             base_s = source.settings.class_uncertainty_s
             uncertainty_s = uncertainty_s or class_uncertainty_s(int(weight_class), base_s)
             enabled = enabled and weight_class < UNUSED_CLASS
+        lower_s, upper_s = row.number("lower"), row.number("upper")
+        if lower_s is None or upper_s is None:
+            lower_s = upper_s = None
+        else:
+            uncertainty_s = (lower_s + upper_s) / 2.0
         phase = needed("phase", row.code("phase"))
         pick = Pick(
             event_id=bundle.event.id,
@@ -159,6 +186,9 @@ def read_picks(table: Table) -> Contents:
             time_ns=needed("time", row.time("second")),
             uncertainty_s=uncertainty_s or None,
             polarity=row.choice("polarity", _POLARITY) or None,
+            lower_s=lower_s,
+            upper_s=upper_s,
+            nodal=bool(row.flag("nodal")),
             onset=row.choice("onset", _ONSET),
             enabled=enabled,
             automatic=bool(row.flag("automatic")),

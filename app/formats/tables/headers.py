@@ -50,6 +50,14 @@ _SYNONYMS = {
     "enabled": "",
     "used": "",
     "automatic": "",
+    "nodal": "",
+    "lower": "loweruncertainty",
+    "upper": "upperuncertainty",
+    "reviewed": "",
+    "comment": "",
+    "reversed": "",
+    "clock_start": "",
+    "clock_end": "",
     "azimuth": "az azi azim",
     "takeoff": "takeoffangle toa takeofffromdown",
     "weight": "wt",
@@ -80,7 +88,8 @@ _DEGREES = {"deg": 1.0}
 UNITS: dict[str, dict[str, float]] = {
     **dict.fromkeys(("depth", "top", "thickness", "erh", "erz", "grid_x", "grid_y"), _KM),
     **dict.fromkeys(("elevation", "sensor_depth"), _METRES),
-    **dict.fromkeys(("uncertainty", "p_delay", "s_delay", "rms"), _SECONDS),
+    **dict.fromkeys(("uncertainty", "lower", "upper", "p_delay", "s_delay", "rms"), _SECONDS),
+    **dict.fromkeys(("clock_start", "clock_end"), _SECONDS),
     **dict.fromkeys(("azimuth", "takeoff", "strike", "dip", "rake", "gap"), _DEGREES),
     **dict.fromkeys(("vp", "vs"), {"kms": 1.0, "ms": 1e-3}),  # noqa: RUF024
     **dict.fromkeys(("time", "date", "start", "end"), {"utc": 1.0, "gmt": 1.0}),  # noqa: RUF024
@@ -134,6 +143,7 @@ NEEDS = {
     "mechanisms": ("event|name|time|second", "strike", "dip", "rake"),
     "grid": ("longitude", "latitude", "depth", "vp|vs"),
     "profile": ("vp", "depth|top|thickness"),
+    "corrections": ("station", "reversed|clock_start"),
     "stations": ("station|name", "latitude", "longitude"),
     "events": ("time|second", "latitude", "longitude"),
 }

@@ -15,6 +15,7 @@ _READERS = {
     "picks": catalogue.read_picks,
     "polarities": catalogue.read_polarities,
     "mechanisms": catalogue.read_mechanisms,
+    "corrections": catalogue.read_corrections,
     "profile": models.read_profile,
     "grid": models.read_grid,
 }

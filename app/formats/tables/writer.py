@@ -9,7 +9,7 @@ import numpy as np
 from ...core.grid import VelocityGrid
 from ...core.mechanism import DoubleCouple
 from ...core.profile import VelocityProfile
-from ...core.records import Station, StationDelay
+from ...core.records import Magnitude, Station, StationCorrection, StationDelay
 from ...core.times import iso_time
 from ..contents import EventBundle
 
@@ -59,7 +59,7 @@ def station_rows(stations: Iterable[Station], delays: Mapping[int, StationDelay]
 
 
 def event_rows(bundles: Iterable[EventBundle]) -> Rows:
-    place, size = "latitude longitude depth_km", "magnitude magnitude_type moment_nm type fixed"
+    place, size = "latitude longitude depth_km", "magnitude magnitude_type moment_nm type fixed reviewed comment"
     quality = "rms_s gap_deg erh_km erz_km nearest_km used_picks depth_fixed model_name"
     yield f"event time {place} {size} {quality} notes".split()
     for bundle in bundles:
@@ -75,7 +75,7 @@ def event_rows(bundles: Iterable[EventBundle]) -> Rows:
 
 
 def pick_rows(bundles: Iterable[EventBundle]) -> Rows:
-    reading = "uncertainty_s polarity network location channel onset enabled automatic"
+    reading = "uncertainty_s polarity network location channel onset enabled automatic nodal lower_s upper_s"
     ray = "azimuth_deg takeoff_deg distance_km importance"
     yield f"event station phase time {reading} residual_s used {ray}".split()
     for bundle in bundles:
@@ -112,6 +112,30 @@ def mechanism_rows(bundles: Iterable[EventBundle]) -> Rows:
                 None,
                 *_values(mechanism, fit),
             )
+
+
+def correction_rows(corrections: Iterable[StationCorrection]) -> Rows:
+    yield ["station", "start", "end", "reversed", "clock_start_s", "clock_end_s"]
+    for each in corrections:
+        dates = _time(each.start_ns), _time(each.end_ns)
+        yield each.station, *dates, each.is_reversed, each.clock_start_s, each.clock_end_s
+
+
+def magnitude_rows(magnitudes: Iterable[tuple[str, Magnitude]]) -> Rows:
+    """From (event name, magnitude)."""
+    source = "moment_nm corner_hz radius_m slip_m stress_drop_mpa reason method"
+    yield f"event scale magnitude spread stations {source}".split()
+    for name, each in magnitudes:
+        used = sum(row.used and row.value is not None for row in each.stations)
+        yield name, each.scale, each.value, each.spread, used, *_values(each, source)
+
+
+def station_magnitude_rows(magnitudes: Iterable[tuple[str, Magnitude]]) -> Rows:
+    names = "station wave distance_km value used measured corner_hz radius_m reason"
+    yield f"event scale {names} start end".replace("value", "magnitude").split()
+    for name, magnitude in magnitudes:
+        for each in magnitude.stations:
+            yield name, magnitude.scale, *_values(each, names), _time(each.start_ns), _time(each.end_ns)
 
 
 def profile_rows(profile: VelocityProfile) -> Rows:

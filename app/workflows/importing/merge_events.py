@@ -58,7 +58,7 @@ class _Merger:
         if event_id not in self._bundles:
             (event,) = self._project.records(Event, id=event_id)
             self._as_stored[event_id] = event
-            self._bundles[event_id] = event_bundle(self._project, event, every_result=True)
+            self._bundles[event_id] = event_bundle(self._project, event, as_stored=True)
         return self._bundles[event_id]
 
     def add_file(self, path: Path, bundles: list[EventBundle]) -> None:
@@ -71,7 +71,7 @@ class _Merger:
                 name = unused_name(wanted, self._by_name)
                 renamed += name != wanted and bool(incoming.event.name)
                 event = replace(
-                    incoming.event, name=name, preferred_origin_id=None, preferred_mechanism_id=None
+                    incoming.event, name=name, time_ns=incoming.time_ns, preferred_origin_id=None, preferred_mechanism_id=None
                 )
                 target = self._bundles[event.id] = EventBundle(event)
                 self._by_name[name] = event.id
@@ -154,6 +154,7 @@ class _Merger:
             n: getattr(incoming.event, n) for n in _FILLED_FROM_FILES if getattr(event, n) is None
         }
         kind = incoming.event.type if event.type == "earthquake" else event.type
+        event = replace(event, reviewed=event.reviewed or incoming.event.reviewed, comment=event.comment or incoming.event.comment)
         target.event = replace(event, type=kind, fixed=event.fixed or incoming.event.fixed, **gaps)
         return rivals
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...core.geodesy import distance_azimuth
-from ...core.records import Channel, Dated, Station
+from ...core.records import Channel, Dated, Response, Station, StationCorrection
 from ...core.stations import SOURCE_RANK, networks_agree, same_site
 from ...formats.contents import Contents
 from ...formats.source import Remark
@@ -110,14 +110,25 @@ def _admit(station: Station, path: Path, same_code: list[Station], report: Impor
     same_code.append(station)
 
 
-def _same_direction(first: Channel, second: Channel) -> bool:
-    return (first.azimuth_deg, first.dip_deg) == (second.azimuth_deg, second.dip_deg)
+def _same_instrument(first: Channel, second: Channel) -> bool:
+    return all(getattr(first, name) == getattr(second, name) for name in ("azimuth_deg", "dip_deg", "response_digest"))
+
+
+def merge_corrections(project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport) -> None:
+    known = {replace(each, id=0) for each in project.records(StationCorrection)}
+    for correction in (each for contents in read.values() for each in contents.corrections):
+        report.tally("station correction", (key := replace(correction, id=0)) not in known)
+        if key not in known:
+            known.add(key)
+            edit.put(correction)
 
 
 def merge_channels(project: Project, read: dict[Path, Contents], edit: Edit) -> None:
     def key(channel: Channel) -> tuple[str, ...]:
         return channel.network, channel.station, channel.location, channel.code, channel.source
 
+    responses = {digest: text for each in read.values() for digest, text in each.responses.items()}
+    edit.put(*(Response(digest=d, stationxml=text) for d, text in responses.items() if not project.records(Response, digest=d)))
     incoming, stored = defaultdict(list), defaultdict(list)
     for path, contents in read.items():
         for channel in contents.channels:
@@ -127,10 +138,10 @@ def merge_channels(project: Project, read: dict[Path, Contents], edit: Edit) -> 
     for codes, entries in incoming.items():
         known = stored[codes]
         if codes[-1] == "header" and not known:
-            entries = _header_epochs(entries, _same_direction)
+            entries = _header_epochs(entries, _same_instrument)
         for channel, _ in entries:
             if not any(
-                _same_direction(channel, k)
+                _same_instrument(channel, k)
                 and k.covers(channel.start_ns)
                 and k.covers(channel.end_ns)
                 for k in known

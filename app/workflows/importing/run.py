@@ -19,7 +19,7 @@ from ...project import Edit, Project
 from ..stations import map_station
 from .merge_events import merge_events
 from .merge_models import merge_models
-from .merge_stations import merge_channels, merge_stations
+from .merge_stations import merge_channels, merge_corrections, merge_stations
 from .merge_waveforms import merge_waveforms
 from .report import ImportReport
 
@@ -64,6 +64,7 @@ def import_files(
     edit = Edit(f"Import {next(iter(read)).name if len(read) == 1 else counted(len(read), 'file')}")
     merge_stations(project, read, edit, report)
     merge_channels(project, read, edit)
+    merge_corrections(project, read, edit, report)
     merge_events(project, read, edit, report)
     merge_models(project, read, edit, report, settings.location_model)
     merge_waveforms(project, read, edit, report)

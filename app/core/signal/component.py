@@ -1,0 +1,82 @@
+"""One channel's records over a stretch of time, and what is wrong with them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..times import to_ns
+from .response import InstrumentResponse
+from .trace import Trace
+
+Stretch = tuple[int, int]
+_CLIPPED_RUN = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A vertical one is signed so that up is ground up. A hydrophone counts as vertical."""
+
+    traces: tuple[Trace, ...]
+    is_vertical: bool
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None
+    is_inverted: bool = False
+    """Whether the samples were turned over, for the channel's dip or a dated reversal."""
+    response: InstrumentResponse | str = "no response"
+    """Or why there is none."""
+    clipped: tuple[Stretch, ...] = ()
+    is_dead: bool = False
+    unit: str = "counts"
+    remark: str = ""
+    """Why it is not shown as was asked."""
+
+    @property
+    def codes(self) -> tuple[str, str, str, str]:
+        return self.traces[0].codes
+
+    @property
+    def sample_rate_hz(self) -> float:
+        return self.traces[0].sample_rate_hz
+
+    def mapped(self, change: Callable[[Trace], Trace]) -> "Component":
+        """Each unbroken run changed by itself, so that nothing reaches across a gap."""
+        return replace(self, traces=tuple(map(change, self.traces)))
+
+    def covering(self, start_ns: int, end_ns: int) -> Trace | None:
+        """The run that holds a whole stretch."""
+        return next((t for t in self.traces if t.start_ns <= start_ns and end_ns <= t.end_ns), None)
+
+    def is_clipped(self, start_ns: int, end_ns: int) -> bool:
+        return any(first <= end_ns and start_ns <= last for first, last in self.clipped)
+
+    def breaks(self) -> list[tuple[str, Stretch]]:
+        """Each "gap", "overlap" and "rate change" between runs."""
+        found: list[tuple[str, Stretch]] = []
+        reached_ns = 0
+        for before, after in pairwise(sorted(self.traces, key=lambda trace: trace.start_ns)):
+            reached_ns = max(reached_ns, before.end_ns) if found else before.end_ns
+            if after.start_ns <= reached_ns:
+                found.append(("overlap", (after.start_ns, min(reached_ns, after.end_ns))))
+            else:
+                abuts = after.start_ns - reached_ns < to_ns(1.5 / min(before.sample_rate_hz, after.sample_rate_hz))
+                changed = abuts and before.sample_rate_hz != after.sample_rate_hz
+                found.append(("rate change" if changed else "gap", (reached_ns, after.start_ns)))
+        return found
+
+
+def clipped_stretches(trace: Trace) -> list[Stretch]:
+    """Where the samples run steeply into their extreme value and stay there."""
+    samples, stretches = trace.samples, []
+    least, most = samples.min(), samples.max()
+    for extreme in (least, most) if most > least else ():
+        at = np.flatnonzero(samples == extreme)
+        if len(at) < _CLIPPED_RUN or len(at) > len(samples) // 2:
+            continue
+        runs = np.split(at, np.flatnonzero(np.diff(at) > 1) + 1)
+        # A slow wave of few counts also has level tops, but it comes to them gently.
+        steep = max(0.01 * (most - least), 10.0 * (extreme == round(extreme)))
+        if any(len(run) >= _CLIPPED_RUN and np.abs(samples[max(run[0] - 2, 0)] - extreme) > steep for run in runs):
+            stretches += [(trace.time_at(run[0]), trace.time_at(run[-1])) for run in runs]
+    return sorted(stretches)

@@ -1,0 +1,170 @@
+"""Finding an onset: a rise of energy in some band, timed by Akaike's criterion."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..times import to_ns
+from .filters import Filter
+from .rotation import common_samples
+from .trace import Trace
+
+_LOW_CORNERS_HZ = (1.5, 3.0, 6.0, 12.0)
+_MICROSEISM = Filter(1.0, poles=4)
+_CYCLES_AFTER, _TIMES_LONGER_BEFORE = 1.5, 6
+_AMPLE_CONTRAST, _RINGING_SHARE = 30.0, 0.005
+_CLEAR_SWING, _QUIET_SWING = 4.0, 2.0  # in standard deviations of the noise
+
+
+class Onset(NamedTuple):
+    time_ns: int
+    uncertainty_s: float
+    strength: float
+    """The ratio of RMS amplitude after and before."""
+    polarity: int | None
+    is_impulsive: bool
+
+
+@dataclass(frozen=True)
+class _Band:
+    low_hz: float
+    ratio: Floats
+    width: int
+
+
+def energy_ratio(energy: Floats, after: int, before: int) -> Floats:
+    """RMS amplitude just after each sample over that before it. It peaks at an onset."""
+    total, count = np.concatenate([[0.0], np.cumsum(energy)]), len(energy)
+    index = np.arange(min(2 * after, count), max(count - after, 0))
+    first = np.maximum(index - before, 0)
+    earlier = (total[index] - total[first]) / (index - first)
+    ratio = np.ones(count)
+    # The floor keeps a rise out of digital silence from looking infinitely strong.
+    floor = 1e-2 * float(np.median(earlier)) + 1e-14 * total[-1] / count + 1e-300 if len(index) else 1.0
+    ratio[index] = np.sqrt(np.maximum(total[index + after] - total[index], 0.0) / after / np.maximum(earlier, floor))
+    return ratio
+
+
+def akaike_curve(rows: Floats, least_noise: float = 0.0) -> Floats:
+    """For each sample, how badly two steady stretches that meet there explain the rows."""
+    count = rows.shape[1]
+    split = np.arange(1, count)
+    before = np.cumsum(np.sum(rows**2, axis=0))
+    floor = least_noise**2 + 1e-300
+    early = np.log(before[:-1] / split + floor)
+    late = np.log((before[-1] - before[:-1]) / (count - split) + floor)
+    curve = np.concatenate([[np.inf], split * early + (count - split) * late])
+    curve[: max(3, count // 10)] = curve[-3:] = np.inf
+    return curve
+
+
+class OnsetFinder:
+    """Works on the vertical for P or the horizontals for S, over a stretch without gaps."""
+
+    def __init__(self, traces: Sequence[Trace], in_coda: bool = False) -> None:
+        """`in_coda` compares with the last moments only, as S must: further back it is quiet."""
+        self._in_coda = in_coda
+        self.lead, rows = common_samples(traces) or (traces[0], traces[0].samples[None])
+        self._raw = rows
+        self._rows = self._through(_MICROSEISM, rows) if self.lead.sample_rate_hz > 8.0 else rows
+
+    def _through(self, band: Filter, rows: Floats) -> Floats:
+        return np.array([band.apply(replace(self.lead, samples=row)).samples for row in rows])
+
+    @cached_property
+    def _bands(self) -> list[_Band]:
+        rate_hz, bands = self.lead.sample_rate_hz, []
+        for low_hz in [hz for hz in _LOW_CORNERS_HZ if hz <= rate_hz / 6.0] or [rate_hz / 12.0]:
+            energy = np.sum(self._through(Filter(low_hz, 4.0 * low_hz), self._rows) ** 2, axis=0)
+            width = max(round(max(_CYCLES_AFTER / low_hz, 0.2) * rate_hz), 4)
+            before = max(_TIMES_LONGER_BEFORE * width, round(2.0 * rate_hz))
+            before = 2 * width if self._in_coda else before
+            bands.append(_Band(low_hz, energy_ratio(energy, width, before), width))
+        return bands
+
+    @cached_property
+    def strength(self) -> Trace:
+        """The best band's amplitude ratio at each sample."""
+        return replace(self.lead, samples=np.max([band.ratio for band in self._bands], axis=0))
+
+    def find(self, start_ns: int, end_ns: int, weakest: float, expected_ns: int | None = None) -> Onset | None:
+        """The strongest onset in a stretch, those far from `expected_ns` counting for less."""
+        lead = self.lead
+        first, stop = max(lead.index_at(start_ns), 0), min(lead.index_at(end_ns) + 1, len(lead.samples))
+        if stop - first < 3:
+            return None
+        index = np.arange(first, stop)
+        prior = np.ones(len(index))
+        if expected_ns is not None:
+            prior = np.exp(-0.5 * ((index - lead.index_at(expected_ns)) / (0.6 * len(index))) ** 2)
+        band = max(self._bands, key=lambda each: float((np.log(each.ratio[index] + 1e-9) * prior).max()))
+        peak = first + int((np.log(band.ratio[index] + 1e-9) * prior).argmax())
+        if band.ratio[peak] < weakest:
+            return None
+        onset = self._timed(band, peak, max(first - band.width // 2, 0))
+        slack_ns = to_ns(0.5 * band.width / lead.sample_rate_hz)
+        return onset if onset and start_ns - slack_ns <= onset.time_ns <= end_ns + slack_ns else None
+
+    def _shaped(self, band: _Band, start: int, peak: int, stop: int) -> Floats:
+        """The samples through the gentlest filter that still shows the wave well.
+
+        Every high-pass shrinks the first swing against the second, and every low-pass delays it.
+        """
+        lead_in = max(start - round(8.0 * self.lead.sample_rate_hz), 0)
+        raw, clean = self._raw[:, lead_in:stop], self._rows[:, lead_in:stop]
+        options = [
+            self._through(Filter(low_hz, high * band.low_hz), rows)[:, start - lead_in :]
+            for rows, low_hz in ((raw, band.low_hz / 6.0), (raw, band.low_hz / 2.0), (clean, band.low_hz))
+            for high in (16.0, 6.0)
+        ]
+        quiet = slice(0, max(peak - start - band.width, 4))
+        options = [rows - rows[:, quiet].mean(axis=1, keepdims=True) for rows in options]
+        contrast = [np.mean(rows[:, peak - start :] ** 2) / (np.mean(rows[:, quiet] ** 2) + 1e-300) for rows in options]
+        enough = min(0.4 * max(contrast), _AMPLE_CONTRAST**2)
+        return next(rows for rows, each in zip(options, contrast, strict=True) if each >= enough)
+
+    def _timed(self, band: _Band, peak: int, earliest: int) -> Onset | None:
+        strength, rate_hz = float(band.ratio[peak]), self.lead.sample_rate_hz
+        start = max(peak - (2 if self._in_coda else 4) * band.width, earliest - band.width * (not self._in_coda), 0)
+        stop = min(peak + band.width, len(band.ratio))
+        if stop - start < 12:
+            return None
+        rows = self._shaped(band, start, peak, stop)
+        # A recorder's anti-alias filter rings ahead of a strong onset; that must count as noise.
+        ringing = _RINGING_SHARE * float(np.abs(rows).max())
+        curve = akaike_curve(rows, ringing)
+        at = int(curve.argmin())
+        noise = max(float(rows[0, : max(at - band.width // 3, 3)].std()), ringing, 1e-300)
+        at, polarity, first_swing = _first_swing(rows[0] / noise, at, band.width) if len(rows) == 1 else (at, None, strength)
+        signal = rows[0, at : at + band.width]
+        period_s = 2.0 * len(signal) / (np.count_nonzero(np.diff(np.signbit(signal))) + 1) / rate_hz
+        plausible = np.flatnonzero(curve < curve.min() + max(period_s * rate_hz, 4.0))
+        uncertainty_s = max(1.0 / rate_hz, 0.4 * np.ptp([at, *plausible]) / rate_hz, period_s / strength)
+        time_ns = round(self.lead.time_at(start + at - 0.5), -3)
+        return Onset(time_ns, float(f"{uncertainty_s:.2g}"), strength, polarity, first_swing > 2.0 * _CLEAR_SWING)
+
+
+def _first_swing(scaled: Floats, at: int, reach: int) -> tuple[int, int | None, float]:
+    """From a sample within the wave, go back to where its first swing leaves the noise.
+
+    Gives that sample, the swing's sign if it is beyond doubt, and its size; `scaled` is in
+    standard deviations of the noise.
+    """
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(np.signbit(scaled))) + 1])
+    sizes = np.maximum.reduceat(np.abs(scaled), edges)
+    swing = int(np.searchsorted(edges, at, "right")) - 1
+    while swing + 1 < len(sizes) and sizes[swing] < _QUIET_SWING and edges[swing + 1] < at + reach // 2:
+        swing += 1
+    while swing > 1 and sizes[swing - 1] > 0.8 * _CLEAR_SWING and edges[swing - 1] > at - reach:
+        swing -= 1
+    ends = [*edges[1:], len(scaled)]
+    own = np.abs(scaled[edges[swing] : ends[swing]])
+    risen = int(np.argmax(own >= min(_CLEAR_SWING, own.max())))
+    begins = int(edges[swing]) + int(np.flatnonzero(np.concatenate([[True], own[:risen] < 1.0]))[-1])
+    is_clear = sizes[swing] > _CLEAR_SWING and (swing == 0 or sizes[swing - 1] < max(_QUIET_SWING, min(0.1 * sizes[swing], 3.0)))
+    polarity = int(np.sign(scaled[edges[swing] + risen])) if is_clear else None
+    return max(begins, at - reach, 1), polarity, float(sizes[swing])

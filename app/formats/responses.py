@@ -1,0 +1,76 @@
+"""Instrument responses: kept as StationXML, and evaluated by ObsPy."""
+
+import hashlib
+import warnings
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import RiftscopeError
+from ..core.signal.response import InstrumentResponse
+from .obspy_calls import ONE_AT_A_TIME
+from .source import Source
+
+_PASCALS = {"PA": 1.0, "PASCAL": 1.0, "PASCALS": 1.0, "HPA": 100.0, "MBAR": 100.0, "KPA": 1000.0}
+_METRES = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
+_DERIVATIVES = {"": 0, "S": 1, "SEC": 1, "S**2": 2, "S2": 2, "S/S": 2, "SEC**2": 2, "(S**2)": 2}
+
+
+def keep_response(source: Source, channel: Any, kept: dict[str, str]) -> str | None:
+    """Add an ObsPy channel's response to those `kept`, and return its digest."""
+    response = channel.response
+    if response is None or not (response.response_stages or response.instrument_sensitivity):
+        return None
+    try:
+        digest, kept[digest] = _as_text(response)
+    except Exception as error:  # ObsPy raises many kinds on an incomplete response
+        source.note(f"the response of {channel.code} cannot be kept ({error})")
+        return None
+    return digest
+
+
+def _as_text(response: Any) -> tuple[str, str]:
+    from obspy import UTCDateTime
+    from obspy.core.inventory import Channel, Inventory, Network, Station
+
+    holder, stream = Station("", 0, 0, 0, [Channel("", "", 0, 0, 0, 0, response=response)]), BytesIO()
+    Inventory([Network("", [holder])], created=UTCDateTime(0), module="", module_uri="").write(stream, "STATIONXML")
+    return hashlib.sha256(stream.getvalue()).hexdigest()[:20], stream.getvalue().decode()
+
+
+def flat_response(counts_per_m_s: float) -> tuple[str, str]:
+    """The digest and StationXML of an ideal velocity sensor."""
+    from obspy.core.inventory import InstrumentSensitivity, Response
+
+    return _as_text(Response(instrument_sensitivity=InstrumentSensitivity(counts_per_m_s, 1.0, "M/S", "COUNTS")))
+
+
+def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
+    import obspy
+
+    frequency_hz = nyquist_hz * np.union1d(np.geomspace(1e-5, 1.0, 400), np.linspace(0.2, 1.0, 161))
+    with ONE_AT_A_TIME, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        response = obspy.read_inventory(BytesIO(stationxml.encode()), "STATIONXML")[0][0][0].response
+        stages, overall = response.response_stages, response.instrument_sensitivity
+        unit = str((stages[0].input_units if stages else None) or getattr(overall, "input_units", "")).upper()
+        try:
+            if stages:
+                stages[0].input_units = "M/S"  # so that ObsPy converts nothing; that is done below
+                gain = response.get_evalresp_response_for_frequencies(
+                    frequency_hz, "DEF", hide_sensitivity_mismatch_warning=True
+                )
+            else:
+                gain = np.full(len(frequency_hz), complex(overall.value))
+        except Exception as error:
+            raise RiftscopeError(f"the response cannot be evaluated ({error})") from None
+    if not (np.isfinite(gain).all() and gain.any()):
+        raise RiftscopeError("the response has no gain")
+    length, _, per = unit.partition("/")
+    if unit in _PASCALS:
+        return InstrumentResponse.of_hydrophone(frequency_hz, gain / _PASCALS[unit])
+    if length not in _METRES or per not in _DERIVATIVES:
+        raise RiftscopeError(f"the response is to {unit or 'no unit'}, not to ground motion or pressure")
+    derivative = (2j * np.pi * frequency_hz) ** _DERIVATIVES[per]
+    return InstrumentResponse(frequency_hz, gain * derivative / _METRES[length])

@@ -1,0 +1,115 @@
+"""Finding events in continuous records, a chunk at a time."""
+
+from bisect import bisect_left, insort
+from dataclasses import asdict, dataclass
+
+from ..core.errors import RiftscopeError
+from ..core.progress import Progress, no_progress
+from ..core.records import Event, Origin, WaveformFile
+from ..core.settings import Settings, setting
+from ..core.signal.coincidence import Detection
+from ..core.times import compact_time, to_ns
+from ..core.version import VERSION
+from ..core.wording import counted
+from ..project import Edit, Project
+from ..project.queries import event_summaries
+from ..project.waveform_index import recorded_stretches, spans_within
+from .batch import Outcome
+from .events import unused_name
+from .locating import prefer_origin, project_locator
+from .onsets import network_grid, onset_finders, scan
+from .options import keep_settings, project_settings
+from .review import site_name
+from .waveforms import load_records
+
+DETECTED = "detection"
+_CHUNK_NS, _LEAD_NS = to_ns(600.0), to_ns(20.0)
+
+
+@dataclass(frozen=True)
+class DetectionSettings(Settings):
+    """What counts as an event."""
+
+    trigger: float = setting(
+        3.0, "Trigger", "The rise in amplitude that makes an onset at a station.", "", (2.0, 100.0)
+    )
+    fewest_stations: int = setting(4, "Fewest stations", "How many must trigger together.", "", (2, 1000))
+    same_event_s: float = setting(
+        1.5, "Same event within", "A detection this near a known event is that event.", "s", (0.0, 600.0)
+    )
+
+
+def detect_events(
+    project: Project,
+    settings: DetectionSettings | None = None,
+    start_ns: int | None = None,
+    end_ns: int | None = None,
+    progress: Progress = no_progress,
+) -> tuple[Edit, list[Outcome[Detection]]]:
+    """Add an event for each detection that the project does not have. Its origin is coarse."""
+    settings = settings or project_settings(project, DetectionSettings)
+    chunks = [
+        (first_ns, min(first_ns + _CHUNK_NS, last_ns))
+        for begin, end in recorded_stretches(project)
+        for last_ns in [end if end_ns is None else min(end, end_ns)]
+        for first_ns in range(begin - _LEAD_NS if start_ns is None else max(begin - _LEAD_NS, start_ns), last_ns, _CHUNK_NS)
+    ]
+    if not chunks:
+        raise RiftscopeError("There are no records in that time." if project.has(WaveformFile) else "The project has no waveforms.")
+    known = sorted((e.time_ns, e.id) for e in event_summaries(project) if e.time_ns is not None)
+    events = {event.id: event for event in project.records(Event)}
+    names, edit, outcomes = {event.name for event in events.values()}, Edit(""), list[Outcome[Detection]]()
+    for done, chunk in enumerate(chunks):
+        progress(done, len(chunks), "Detecting")
+        for found, slack_ns in _detect(project, *chunk, settings):
+            near_ns = to_ns(settings.same_event_s) + slack_ns
+            twin = known[bisect_left(known, (found.time_ns - near_ns,)) :][:1]
+            if twin and twin[0][0] <= found.time_ns + near_ns:
+                if not any(each.event.id == twin[0][1] for each in outcomes[-8:]):
+                    outcomes.append(Outcome(events[twin[0][1]], found, is_new=False))
+                continue
+            event = Event(name=unused_name(compact_time(found.time_ns), names), time_ns=found.time_ns)
+            events[event.id] = event
+            names.add(event.name)
+            insort(known, (found.time_ns, event.id))
+            outcomes.append(Outcome(event, found))
+            edit.put(event)
+            if found.place:
+                prefer_origin(edit, _rough_origin(event, found, settings))
+    edit.label = f"Detect {counted(sum(each.is_new for each in outcomes), 'event')}"
+    return keep_settings(project, settings, edit), outcomes
+
+
+def _detect(project: Project, first_ns: int, last_ns: int, settings: DetectionSettings) -> list[tuple[Detection, int]]:
+    """Detections that begin in a chunk, each with how far off its time may be."""
+    locator, spans = project_locator(project), spans_within(project, first_ns, last_ns + _LEAD_NS)
+    recording = {site_name(locator.stations.find(s.network, s.station, s.start_ns), s.station) for s in spans}
+    sites, grid = network_grid(locator, sorted(recording), (first_ns + last_ns) // 2)
+    if len(sites) < settings.fewest_stations:
+        return []
+    # Events just outside the chunk are found too, so that their arrivals are accounted for.
+    start_ns, end_ns = first_ns - grid.longest_ns, last_ns + 2 * grid.longest_ns
+    start_ns -= start_ns % grid.step_ns
+    records = load_records(project, start_ns - _LEAD_NS, end_ns, sites=sites)
+    if records.missing_files or records.problems:
+        cause = records.problems[0] if records.problems else "Waveform files are missing; relink them."
+        raise RiftscopeError(f"Detection stopped at {compact_time(first_ns)}. {cause}")
+    found = scan(onset_finders(records), sites, grid, start_ns, end_ns, settings.trigger, settings.fewest_stations)
+    slack_ns = 0 if grid.places is not None else grid.longest_ns
+    return [(each, slack_ns) for each in found if first_ns <= each.time_ns < last_ns]
+
+
+def _rough_origin(event: Event, found: Detection, settings: DetectionSettings) -> Origin:
+    assert found.place is not None
+    latitude, longitude, depth_km = found.place
+    return Origin(
+        event_id=event.id,
+        time_ns=round(found.time_ns, -6),
+        latitude=latitude,
+        longitude=longitude,
+        depth_km=depth_km,
+        method=DETECTED,
+        settings=asdict(settings),
+        version=VERSION,
+        notes=(f"Only detected, on {found.stations} stations: the place is coarse until it is picked.",),
+    )
