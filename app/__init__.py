@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from .project import Edit, Project
     from .workflows.autopicking import autopick_events
     from .workflows.detecting import detect_events
-    from .workflows.magnitudes import measure_magnitudes
     from .workflows.examples import build_example
     from .workflows.exporting import export_table
     from .workflows.importing import ImportSettings, import_files
     from .workflows.locating import locate_events
+    from .workflows.magnitudes import measure_magnitudes
     from .workflows.mechanisms import fit_mechanisms
     from .workflows.picking import edit_picks
 
@@ -26,6 +26,7 @@ __all__ = [
     "Edit",
     "Event",
     "ImportSettings",
+    "Magnitude",
     "Mechanism",
     "Model",
     "Origin",
@@ -37,13 +38,12 @@ __all__ = [
     "autopick_events",
     "build_example",
     "detect_events",
-    "measure_magnitudes",
-    "Magnitude",
     "edit_picks",
     "export_table",
     "fit_mechanisms",
     "import_files",
     "locate_events",
+    "measure_magnitudes",
 ]
 
 # Loaded on first use, so that the window and each command pay only for what they need.

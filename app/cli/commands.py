@@ -1,9 +1,9 @@
 """The commands."""
 
 from collections.abc import Callable
-from functools import partial
 from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -11,24 +11,33 @@ import typer
 
 from ..core.errors import RiftscopeError
 from ..core.location import LocationSettings
+from ..core.magnitude import MagnitudeSettings
 from ..core.mechanism import MechanismSettings
 from ..core.records import Model
+from ..core.settings import Settings
 from ..core.version import VERSION
 from ..demo import EXAMPLES
-from ..project import Edit, Project, Step
-from ..core.magnitude import MagnitudeSettings
-from ..core.settings import Settings
 from ..formats.tables.dates import UndecidedError, parse_time
-from ..workflows.autopicking import AutopickSettings, autopick_events
-from ..workflows.detecting import DetectionSettings, detect_events
-from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
-from ..workflows.magnitudes.calibration import REFERENCES
+from ..project import Edit, Project, Step
 from ..widgets.display import VIEWS, has_display, virtual_display
 from ..workflows import examples, exporting, locating, mechanisms, models, waveforms
+from ..workflows.autopicking import AutopickSettings, autopick_events
+from ..workflows.detecting import DetectionSettings, detect_events
 from ..workflows.importing import ImportSettings, import_files
+from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
+from ..workflows.magnitudes.calibration import REFERENCES
 from ..workflows.options import project_settings
 from .flags import with_flags
-from .output import print_detections, print_magnitudes, print_picks, print_mechanisms, print_origins, print_report, progress_bar, warn
+from .output import (
+    print_detections,
+    print_magnitudes,
+    print_mechanisms,
+    print_origins,
+    print_picks,
+    print_report,
+    progress_bar,
+    warn,
+)
 from .window import open_workstation
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -153,7 +162,12 @@ def figure(
     print(f"A picture of the {view} is in {file}")
 
 
-def _run(project: Project, kind: type[Settings], flags: dict[str, Any], workflow: Callable[..., tuple[Edit, Report]]) -> Report:
+def _run(
+    project: Project,
+    kind: type[Settings],
+    flags: dict[str, Any],
+    workflow: Callable[..., tuple[Edit, Report]],
+) -> Report:
     """Run a batch with the project's settings as the flags change them, and store its edit."""
     settings = replace(project_settings(project, kind), **flags)
     with progress_bar() as progress:
@@ -173,14 +187,24 @@ def locate(
 ) -> None:
     """Locate the events that have picks. Settings given here become the project's."""
     with Project(folder) as project:
-        print_origins(project, _run(project, LocationSettings, flags, partial(locating.locate_events, events=event, model=model)))
+        print_origins(
+            project,
+            _run(
+                project,
+                LocationSettings,
+                flags,
+                partial(locating.locate_events, events=event, model=model),
+            ),
+        )
 
 
 @app.command()
 @with_flags(DetectionSettings)
 def detect(
     folder: ProjectArgument,
-    start: Annotated[str | None, typer.Option(metavar="TIME", help="Only from this UTC time.")] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Only from this UTC time.")
+    ] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="Only up to this one.")] = None,
     *,
     flags: dict[str, Any],
@@ -191,7 +215,12 @@ def detect(
     except (ValueError, UndecidedError):
         raise typer.BadParameter("Give times as 2024-02-01 or 2024-02-01T12:30.") from None
     with Project(folder) as project:
-        outcomes = _run(project, DetectionSettings, flags, partial(detect_events, start_ns=start_ns, end_ns=end_ns))
+        outcomes = _run(
+            project,
+            DetectionSettings,
+            flags,
+            partial(detect_events, start_ns=start_ns, end_ns=end_ns),
+        )
         print_detections(outcomes)
 
 
@@ -200,7 +229,9 @@ def detect(
 def autopick(folder: ProjectArgument, event: EventsOption = None, *, flags: dict[str, Any]) -> None:
     """Pick P and S in the events that are not reviewed, and locate them. Picks by hand are kept."""
     with Project(folder) as project:
-        print_picks(project, _run(project, AutopickSettings, flags, partial(autopick_events, events=event)))
+        print_picks(
+            project, _run(project, AutopickSettings, flags, partial(autopick_events, events=event))
+        )
 
 
 @app.command()
@@ -208,13 +239,18 @@ def autopick(folder: ProjectArgument, event: EventsOption = None, *, flags: dict
 def magnitudes(
     folder: ProjectArgument,
     event: EventsOption = None,
-    fit_duration: Annotated[ReferenceName | None, typer.Option(help="Fit each station's Md coefficients to these magnitudes.")] = None,
+    fit_duration: Annotated[
+        ReferenceName | None,
+        typer.Option(help="Fit each station's Md coefficients to these magnitudes."),
+    ] = None,
     *,
     flags: dict[str, Any],
 ) -> None:
     """Measure ML, Md and Mw of the located events."""
     with Project(folder) as project:
-        measure = partial(_run, project, MagnitudeSettings, flags, partial(measure_magnitudes, events=event))
+        measure = partial(
+            _run, project, MagnitudeSettings, flags, partial(measure_magnitudes, events=event)
+        )
         outcomes = measure()
         if fit_duration:
             edit, told = calibrate_durations(project, fit_duration.value)
@@ -237,7 +273,12 @@ def fit_mechanisms(
 ) -> None:
     """Fit a double couple to each event's polarities. Accepted mechanisms are kept."""
     with Project(folder) as project:
-        print_mechanisms(project, _run(project, MechanismSettings, flags, partial(mechanisms.fit_mechanisms, events=event)))
+        print_mechanisms(
+            project,
+            _run(
+                project, MechanismSettings, flags, partial(mechanisms.fit_mechanisms, events=event)
+            ),
+        )
 
 
 @app.command("models")

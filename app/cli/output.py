@@ -93,17 +93,30 @@ def print_mechanisms(project: Project, outcomes: Sequence[Outcome[Mechanism]]) -
 
 def print_detections(outcomes: Sequence[Outcome[Detection]]) -> None:
     rows = [
-        [o.event.name, format_time(found.time_ns, 2), *(_shown(v, 3) for v in found.place or [None] * 3), str(found.stations), "new" if o.is_new else "known"]
+        [
+            o.event.name,
+            format_time(found.time_ns, 2),
+            *(_shown(v, 3) for v in found.place or [None] * 3),
+            str(found.stations),
+            "new" if o.is_new else "known",
+        ]
         for o in outcomes
         if (found := o.result)
     ]
     _print_table("event time latitude longitude depth_km stations status", rows)
-    warn(f"Detected {counted(len(outcomes), 'event')}, {sum(o.is_new for o in outcomes):,} of them new.")
+    warn(
+        f"Detected {counted(len(outcomes), 'event')}, "
+        f"{sum(o.is_new for o in outcomes):,} of them new."
+    )
 
 
 def print_picks(project: Project, outcomes: Sequence[Outcome[list[Pick]]]) -> None:
     rows = [
-        [o.event.name, *(str(sum(p.phase == wave for p in o.result)) for wave in "PS"), str(sum(bool(p.polarity) for p in o.result))]
+        [
+            o.event.name,
+            *(str(sum(p.phase == wave for p in o.result)) for wave in "PS"),
+            str(sum(bool(p.polarity) for p in o.result)),
+        ]
         for o in outcomes
         if o.result is not None
     ]
@@ -113,7 +126,12 @@ def print_picks(project: Project, outcomes: Sequence[Outcome[list[Pick]]]) -> No
 
 def print_magnitudes(project: Project, outcomes: Sequence[Outcome[list[Magnitude]]]) -> None:
     rows = [
-        [o.event.name, *(_shown(v, 2) for m in o.result for v in (m.value, m.spread)), _shown(o.result[-1].corner_hz, 1), _shown(o.result[-1].stress_drop_mpa, 3)]
+        [
+            o.event.name,
+            *(_shown(v, 2) for m in o.result for v in (m.value, m.spread)),
+            _shown(o.result[-1].corner_hz, 1),
+            _shown(o.result[-1].stress_drop_mpa, 3),
+        ]
         for o in outcomes
         if o.result
     ]

@@ -107,14 +107,20 @@ class StationCorrection(Dated):
     def fault(self) -> str | None:
         """Why it cannot be applied, if so."""
         if self.start_ns is None or self.end_ns is None:
-            return "a drift needs a start and an end" if self.clock_start_s != self.clock_end_s else None
+            return (
+                "a drift needs a start and an end"
+                if self.clock_start_s != self.clock_end_s
+                else None
+            )
         return "it must end after it starts" if self.end_ns <= self.start_ns else None
 
     def clock_ns(self, time_ns: int) -> int:
         share = 0.0
         if self.start_ns is not None and self.end_ns is not None and self.end_ns > self.start_ns:
             share = (time_ns - self.start_ns) / (self.end_ns - self.start_ns)
-        return 1000 * round(1e6 * (self.clock_start_s + share * (self.clock_end_s - self.clock_start_s)))
+        return 1000 * round(
+            1e6 * (self.clock_start_s + share * (self.clock_end_s - self.clock_start_s))
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -130,6 +136,8 @@ class Event(Record):
     name: str
     time_ns: int | None = None
     """Where to look for the event until it has an origin."""
+    end_ns: int | None = None
+    """Where the stretch that it was made from ends."""
     type: str = "earthquake"
     fixed: bool = False
     """Place and time are known, as for a shot: locating only measures residuals."""

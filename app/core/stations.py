@@ -53,7 +53,9 @@ class StationIndex:
 
         self._corrections: dict[str, list[StationCorrection]] = defaultdict(list)
         for correction in corrections:
-            self._corrections[self._unaliased(*split_name(correction.station))[1]].append(correction)
+            self._corrections[self._unaliased(*split_name(correction.station))[1]].append(
+                correction
+            )
 
     def sites(self) -> list[Station]:
         """One entry for each place that each code has had."""
@@ -128,7 +130,14 @@ class StationIndex:
         if station != (target := self._unaliased(network, station))[1]:
             known = known + self._channels.get(target[1], [])
         running = [each for each in known if each.covers(time_ns)]
-        exact = next((c for c in running if (c.location, c.code) == (location, code) and networks_agree(c.network, network)), None)
+        exact = next(
+            (
+                c
+                for c in running
+                if (c.location, c.code) == (location, code) and networks_agree(c.network, network)
+            ),
+            None,
+        )
         if exact and exact.source == "inventory":
             return exact
         site = self.find(network, station, time_ns)
@@ -144,7 +153,10 @@ class StationIndex:
 
     @property
     def largest_clock_error_ns(self) -> int:
-        sums = (sum(max(abs(c.clock_start_s), abs(c.clock_end_s)) for c in group) for group in self._corrections.values())
+        sums = (
+            sum(max(abs(c.clock_start_s), abs(c.clock_end_s)) for c in group)
+            for group in self._corrections.values()
+        )
         return round(1e9 * max(sums, default=0.0))
 
     def correction(self, network: str, code: str, time_ns: int) -> tuple[int, int]:
@@ -154,9 +166,14 @@ class StationIndex:
             station, meant = self.find(network, code, time_ns), self._unaliased(network, code)
             for each in self._corrections.get(meant[1], ()):
                 name = split_name(each.station)
-                agrees = networks_agree(name[0], meant[0]) or (station and self.find(*name, time_ns) is station)
+                agrees = networks_agree(name[0], meant[0]) or (
+                    station and self.find(*name, time_ns) is station
+                )
                 if agrees and each.covers(time_ns):
-                    sign, ahead_ns = -1 if each.is_reversed else sign, ahead_ns + each.clock_ns(time_ns)
+                    sign, ahead_ns = (
+                        -1 if each.is_reversed else sign,
+                        ahead_ns + each.clock_ns(time_ns),
+                    )
         return sign, ahead_ns
 
     def corrected(self, pick: Pick) -> Pick:
@@ -164,13 +181,17 @@ class StationIndex:
         sign, ahead_ns = self.correction(pick.network, pick.station, pick.time_ns)
         if (sign, ahead_ns) == (1, 0):
             return pick
-        return replace(pick, time_ns=pick.time_ns - ahead_ns, polarity=pick.polarity and pick.polarity * sign)
+        return replace(
+            pick, time_ns=pick.time_ns - ahead_ns, polarity=pick.polarity and pick.polarity * sign
+        )
 
     def as_recorded(self, pick: Pick) -> Pick:
         """The reverse of `corrected`."""
         sign, ahead_ns = self.correction(pick.network, pick.station, pick.time_ns)
         sign, ahead_ns = self.correction(pick.network, pick.station, pick.time_ns + ahead_ns)
-        return replace(pick, time_ns=pick.time_ns + ahead_ns, polarity=pick.polarity and pick.polarity * sign)
+        return replace(
+            pick, time_ns=pick.time_ns + ahead_ns, polarity=pick.polarity and pick.polarity * sign
+        )
 
     def _unaliased(self, network: str, code: str) -> tuple[str, str]:
         target = self._aliases.get(station_name(network, code)) or self._aliases.get(code)

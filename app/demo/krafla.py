@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
-from itertools import product
 from importlib.resources import as_file, files
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,17 @@ from ..core.arrays import Floats
 from ..core.geodesy import distance_azimuth
 from ..core.mechanism import DoubleCouple, crack_tensor, ray_directions
 from ..core.progress import Progress
-from ..core.records import Channel, Event, Response, Model, Origin, Pick, Record, Station, WaveformSpan
+from ..core.records import (
+    Channel,
+    Event,
+    Model,
+    Origin,
+    Pick,
+    Record,
+    Response,
+    Station,
+    WaveformSpan,
+)
 from ..core.signal import Trace
 from ..core.times import NS_PER_S, compact_time, iso_time, to_ns
 from ..core.traveltime import FirstArrivals
@@ -55,8 +65,21 @@ def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
     edit.put(Model(name="Krafla 3-D (synthetic)", grid_digest=grid.digest()))
     digest, stationxml = flat_response(COUNTS_PER_M_S)
     edit.put(Response(digest=digest, stationxml=stationxml))
-    for station, (code, azimuth_deg, dip_deg) in product(stations, zip(_CHANNELS, (0.0, 0.0, 90.0), (-90.0, 0.0, 0.0), strict=True)):
-        edit.put(Channel(network=_NETWORK, station=station.code, location="", code=code, azimuth_deg=azimuth_deg, dip_deg=dip_deg, sample_rate_hz=RATE_HZ, response_digest=digest))
+    for station, (code, azimuth_deg, dip_deg) in product(
+        stations, zip(_CHANNELS, (0.0, 0.0, 90.0), (-90.0, 0.0, 0.0), strict=True)
+    ):
+        edit.put(
+            Channel(
+                network=_NETWORK,
+                station=station.code,
+                location="",
+                code=code,
+                azimuth_deg=azimuth_deg,
+                dip_deg=dip_deg,
+                sample_rate_hz=RATE_HZ,
+                response_digest=digest,
+            )
+        )
     edit.options[type(ROCK).__name__] = asdict(ROCK)
     sources = list(_sources(rng))
     truth: list[list[object]] = [[*_TRUTH_COLUMNS.split()]]
@@ -134,7 +157,15 @@ def _paths(origin: Origin, stations: list[Station]) -> Paths:
     source_km = origin.depth_km or 0.0
     p, s = (FirstArrivals(PROFILE).rays(wave, distance_km, source_km, depth_km) for wave in "PS")
     length_km = np.maximum(np.hypot(distance_km, source_km - depth_km), 0.5)
-    return Paths(azimuth_deg, length_km, p, s, (PROFILE.velocity_at(source_km, "P", VP_VS), PROFILE.velocity_at(source_km, "S", VP_VS)), PROFILE.vp_km_s[0], PROFILE.vp_km_s[0] / VP_VS)
+    return Paths(
+        azimuth_deg,
+        length_km,
+        p,
+        s,
+        (PROFILE.velocity_at(source_km, "P", VP_VS), PROFILE.velocity_at(source_km, "S", VP_VS)),
+        PROFILE.vp_km_s[0],
+        PROFILE.vp_km_s[0] / VP_VS,
+    )
 
 
 def _stored_records(

@@ -38,9 +38,12 @@ class Synthesiser:
         self._hiss = self._band_noise(1.5, 45.0) + 1.1 * self._band_noise(0.2, 0.6)
         self._scatter = self._band_noise(4.0, 20.0)
         self._frequency_hz = np.fft.rfftfreq(_PULSE_SAMPLES, 1.0 / RATE_HZ)
-        # Attenuation for t* = 1 s and the anti-alias filter, each with the phase that makes it causal.
+        # Attenuation for t* = 1 s and the anti-alias filter, each with the phase that makes it
+        # causal.
         self._attenuation = _minimum_phase(-np.pi * self._frequency_hz)
-        self._anti_alias = np.exp(_minimum_phase(-0.5 * np.log1p((self._frequency_hz / (0.42 * RATE_HZ)) ** 24)))
+        self._anti_alias = np.exp(
+            _minimum_phase(-0.5 * np.log1p((self._frequency_hz / (0.42 * RATE_HZ)) ** 24))
+        )
 
     def _band_noise(self, low_hz: float, high_hz: float) -> Floats:
         frequency = np.fft.rfftfreq(_POOL_SAMPLES, 1.0 / RATE_HZ)[1:]
@@ -60,12 +63,18 @@ class Synthesiser:
         spectra = spectrum * np.exp(t_star_s[:, None] * self._attenuation - s * late_s[:, None])
         return np.fft.irfft(spectra) * RATE_HZ
 
-    def records(self, tensor: Floats, magnitude: float, paths: Paths, time_s: Floats) -> tuple[Floats, dict[str, Floats]]:
+    def records(
+        self, tensor: Floats, magnitude: float, paths: Paths, time_s: Floats
+    ) -> tuple[Floats, dict[str, Floats]]:
         """Counts [station, (up, north, east), sample] at times after the origin, for a given Mw.
 
         Also each wave's signal-to-noise ratio at each station; that of P carries its polarity.
         """
-        stations, samples, moment_nm = len(paths.length_km), len(time_s), moment_of_magnitude(magnitude)
+        stations, samples, moment_nm = (
+            len(paths.length_km),
+            len(time_s),
+            moment_of_magnitude(magnitude),
+        )
         radius_m = (7.0 / 16.0 * moment_nm / STRESS_DROP_PA) ** (1.0 / 3.0)
         counts = _NOISE_COUNTS * self._draw(self._hiss, stations, samples)
         envelope, clarity, rows = np.zeros((stations, samples)), {}, np.arange(stations)
@@ -74,13 +83,35 @@ class Synthesiser:
             ("S", paths.s, _s_motion(tensor, paths), paths.source_km_s[1], ROCK.q_s),
         ):
             # The free surface doubles the motion.
-            plateau = 2.0 * moment_nm / (4.0 * np.pi * ROCK.density_kg_m3 * (1e3 * speed_km_s) ** 3 * 1e3 * paths.length_km)
+            plateau = (
+                2.0
+                * moment_nm
+                / (
+                    4.0
+                    * np.pi
+                    * ROCK.density_kg_m3
+                    * (1e3 * speed_km_s) ** 3
+                    * 1e3
+                    * paths.length_km
+                )
+            )
             onset = np.floor((rays.time_s - time_s[0]) * RATE_HZ).astype(int)
-            corner_hz, t_star_s = source_radius_m(1.0, speed_km_s) / radius_m, rays.time_s / quality + ROCK.kappa_s
-            pulses = COUNTS_PER_M_S * plateau[:, None] * self._pulses(corner_hz, t_star_s, rays.time_s - time_s[np.minimum(onset, samples - 1)])
+            corner_hz, t_star_s = (
+                source_radius_m(1.0, speed_km_s) / radius_m,
+                rays.time_s / quality + ROCK.kappa_s,
+            )
+            pulses = (
+                COUNTS_PER_M_S
+                * plateau[:, None]
+                * self._pulses(
+                    corner_hz, t_star_s, rays.time_s - time_s[np.minimum(onset, samples - 1)]
+                )
+            )
             peak = pulses.max(axis=1)
             seen = motion[:, 0] if wave == "P" else np.hypot(motion[:, 1], motion[:, 2])
-            clarity[wave] = peak * seen / (_NOISE_COUNTS + envelope[rows, np.minimum(onset, samples - 1)])
+            clarity[wave] = (
+                peak * seen / (_NOISE_COUNTS + envelope[rows, np.minimum(onset, samples - 1)])
+            )
             for station, first in enumerate(onset.tolist()):
                 pulse = pulses[station, : max(min(_PULSE_SAMPLES * 3 // 4, samples - first), 0)]
                 counts[station, :, first : first + len(pulse)] += motion[station, :, None] * pulse

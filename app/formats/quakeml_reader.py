@@ -53,7 +53,8 @@ def _bundle(source: Source, quake: Any) -> EventBundle:
         fixed_depth_km=number(_own(quake, "fixedDepthKm")),
         magnitude=number(magnitude.mag) if magnitude else None,
         magnitude_type=magnitude.magnitude_type if magnitude else None,
-        reviewed=_own(quake, "reviewed") == "true" or bool(chosen and chosen.evaluation_status in ("reviewed", "final")),
+        reviewed=_own(quake, "reviewed") == "true"
+        or bool(chosen and chosen.evaluation_status in ("reviewed", "final")),
         comment=" ".join(each.text for each in quake.comments if each.text),
         moment_nm=number(_own(quake, "momentNm")),
     )

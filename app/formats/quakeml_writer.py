@@ -55,7 +55,9 @@ def _event(bundle: EventBundle) -> Any:
         resource_id=_identifier("event", event.id),
         event_type=kind if kind in EventType else "other event",
         event_descriptions=[qml.EventDescription(event.name, "earthquake name")],
-        comments=[qml.Comment(text=event.comment, force_resource_id=False)] if event.comment else [],
+        comments=[qml.Comment(text=event.comment, force_resource_id=False)]
+        if event.comment
+        else [],
         picks=[_pick(pick) for pick in bundle.picks],
     )
     if origin := bundle.origin:
@@ -73,7 +75,12 @@ def _event(bundle: EventBundle) -> Any:
     if mechanism := bundle.mechanism:
         quake.focal_mechanisms.append(_mechanism(mechanism))
         quake.preferred_focal_mechanism_id = quake.focal_mechanisms[0].resource_id
-    return _with_own(quake, fixedDepthKm=event.fixed_depth_km, momentNm=event.moment_nm, reviewed="true" if event.reviewed else None)
+    return _with_own(
+        quake,
+        fixedDepthKm=event.fixed_depth_km,
+        momentNm=event.moment_nm,
+        reviewed="true" if event.reviewed else None,
+    )
 
 
 def _pick(pick: Pick) -> Any:
@@ -85,7 +92,9 @@ def _pick(pick: Pick) -> Any:
             pick.network, pick.station, pick.location or None, pick.channel or None
         ),
         phase_hint=pick.phase,
-        polarity={1: "positive", -1: "negative"}.get(pick.polarity or 0, "undecidable" if pick.nodal else None),
+        polarity={1: "positive", -1: "negative"}.get(
+            pick.polarity or 0, "undecidable" if pick.nodal else None
+        ),
         onset=pick.onset,
         evaluation_mode="automatic" if pick.automatic else "manual",
         evaluation_status=None if pick.enabled else "rejected",

@@ -34,8 +34,13 @@ def _as_text(response: Any) -> tuple[str, str]:
     from obspy import UTCDateTime
     from obspy.core.inventory import Channel, Inventory, Network, Station
 
-    holder, stream = Station("", 0, 0, 0, [Channel("", "", 0, 0, 0, 0, response=response)]), BytesIO()
-    Inventory([Network("", [holder])], created=UTCDateTime(0), module="", module_uri="").write(stream, "STATIONXML")
+    holder, stream = (
+        Station("", 0, 0, 0, [Channel("", "", 0, 0, 0, 0, response=response)]),
+        BytesIO(),
+    )
+    Inventory([Network("", [holder])], created=UTCDateTime(0), module="", module_uri="").write(
+        stream, "STATIONXML"
+    )
     return hashlib.sha256(stream.getvalue()).hexdigest()[:20], stream.getvalue().decode()
 
 
@@ -43,7 +48,9 @@ def flat_response(counts_per_m_s: float) -> tuple[str, str]:
     """The digest and StationXML of an ideal velocity sensor."""
     from obspy.core.inventory import InstrumentSensitivity, Response
 
-    return _as_text(Response(instrument_sensitivity=InstrumentSensitivity(counts_per_m_s, 1.0, "M/S", "COUNTS")))
+    return _as_text(
+        Response(instrument_sensitivity=InstrumentSensitivity(counts_per_m_s, 1.0, "M/S", "COUNTS"))
+    )
 
 
 def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
@@ -52,9 +59,13 @@ def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
     frequency_hz = nyquist_hz * np.union1d(np.geomspace(1e-5, 1.0, 400), np.linspace(0.2, 1.0, 161))
     with ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        response = obspy.read_inventory(BytesIO(stationxml.encode()), "STATIONXML")[0][0][0].response
+        response = obspy.read_inventory(BytesIO(stationxml.encode()), "STATIONXML")[0][0][
+            0
+        ].response
         stages, overall = response.response_stages, response.instrument_sensitivity
-        unit = str((stages[0].input_units if stages else None) or getattr(overall, "input_units", "")).upper()
+        unit = str(
+            (stages[0].input_units if stages else None) or getattr(overall, "input_units", "")
+        ).upper()
         try:
             if stages:
                 stages[0].input_units = "M/S"  # so that ObsPy converts nothing; that is done below
@@ -71,6 +82,8 @@ def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
     if unit in _PASCALS:
         return InstrumentResponse.of_hydrophone(frequency_hz, gain / _PASCALS[unit])
     if length not in _METRES or per not in _DERIVATIVES:
-        raise RiftscopeError(f"the response is to {unit or 'no unit'}, not to ground motion or pressure")
+        raise RiftscopeError(
+            f"the response is to {unit or 'no unit'}, not to ground motion or pressure"
+        )
     derivative = (2j * np.pi * frequency_hz) ** _DERIVATIVES[per]
     return InstrumentResponse(frequency_hz, gain * derivative / _METRES[length])

@@ -21,7 +21,8 @@ CREATE TABLE station_corrections (
 CREATE TABLE station_aliases (id INTEGER PRIMARY KEY, name TEXT NOT NULL, target TEXT NOT NULL);
 
 CREATE TABLE events (
-    id INTEGER PRIMARY KEY, name TEXT NOT NULL, time_ns INTEGER, type TEXT NOT NULL,
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, time_ns INTEGER, end_ns INTEGER,
+    type TEXT NOT NULL,
     fixed BOOLEAN NOT NULL, fixed_depth_km REAL, magnitude REAL, magnitude_type TEXT,
     moment_nm REAL, reviewed BOOLEAN NOT NULL, comment TEXT NOT NULL,
     preferred_origin_id INTEGER REFERENCES origins DEFERRABLE INITIALLY DEFERRED,

@@ -9,7 +9,18 @@ from contextlib import contextmanager
 
 from ..core.errors import RiftscopeError
 
-VIEWS = ("picker", "map", "section", "stereonet", "volume", "profile", "window")
+VIEWS = (
+    "picker",
+    "map",
+    "section",
+    "stereonet",
+    "volume",
+    "profile",
+    "review",
+    "magnitude",
+    "records",
+    "window",
+)
 """What can be drawn as a figure."""
 
 

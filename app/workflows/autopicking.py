@@ -15,7 +15,7 @@ from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
 from .batch import Outcome, chosen_events
-from .locating import prefer_origin, project_locator
+from .locating import project_locator
 from .onsets import Finders, network_grid, onset_finders, scan
 from .options import keep_settings, project_settings
 from .picking import relocated, with_relocation
@@ -29,13 +29,25 @@ _WIDEST_SHIFT_S = 5.0
 class AutopickSettings(Settings):
     """Which onsets become picks."""
 
-    weakest_p: float = setting(2.8, "Weakest P", "The least rise in amplitude that is picked.", "", (1.2, 100.0))
-    weakest_s: float = setting(2.2, "Weakest S", "The same for S, which rises out of P's coda.", "", (1.2, 100.0))
+    weakest_p: float = setting(
+        2.8, "Weakest P", "The least rise in amplitude that is picked.", "", (1.2, 100.0)
+    )
+    weakest_s: float = setting(
+        2.2, "Weakest S", "The same for S, which rises out of P's coda.", "", (1.2, 100.0)
+    )
     window_s: float = setting(
-        0.25, "Search window", "How far from its predicted time an onset may lie, at least.", "s", (0.01, 30.0)
+        0.25,
+        "Search window",
+        "How far from its predicted time an onset may lie, at least.",
+        "s",
+        (0.01, 30.0),
     )
     window_share: float = setting(
-        0.08, "Window growth", "The share of the travel time that is added to the window.", "", (0.0, 1.0)
+        0.08,
+        "Window growth",
+        "The share of the travel time that is added to the window.",
+        "",
+        (0.0, 1.0),
     )
 
 
@@ -45,43 +57,75 @@ def autopick_events(
     settings: AutopickSettings | None = None,
     progress: Progress = no_progress,
 ) -> tuple[Edit, list[Outcome[list[Pick]]]]:
-    """Pick the named events, or all that are not reviewed, and locate them where that can be done."""
+    """Pick the named events, or all that are not reviewed, and locate them where that can be
+    done.
+    """
     settings = settings or project_settings(project, AutopickSettings)
     bundles = [each for each in chosen_events(project, events) if events or not each.event.reviewed]
     if not (bundles and project.has(WaveformFile)):
-        raise RiftscopeError("Picking needs waveforms, and events that are not yet reviewed. Detection finds events.")
-    edit, outcomes = Edit(f"Pick {counted(len(bundles), 'event')} automatically"), list[Outcome[list[Pick]]]()
-    edit.event_id = bundles[0].event.id if len(bundles) == 1 and not keep_settings(project, settings) else None
+        raise RiftscopeError(
+            "Picking needs waveforms, and events that are not yet reviewed. Detection finds events."
+        )
+    edit, outcomes = (
+        Edit(f"Pick {counted(len(bundles), 'event')} automatically"),
+        list[Outcome[list[Pick]]](),
+    )
+    edit.event_id = (
+        bundles[0].event.id if len(bundles) == 1 and not keep_settings(project, settings) else None
+    )
     for done, before in enumerate(bundles):
         progress(done, len(bundles), "Picking")
         window = event_window_ns(before)
         records = load_records(project, *window) if window else None
         if not (records and records.sensors):
             missing = records and (records.missing_files or records.problems)
-            outcomes.append(Outcome(before.event, None, "Its waveform files cannot be read." if missing else "No records cover it."))
+            outcomes.append(
+                Outcome(
+                    before.event,
+                    None,
+                    "Its waveform files cannot be read." if missing else "No records cover it.",
+                )
+            )
             continue
         proposed = _EventPicker(project, before, records, settings).run()
         earlier = [pick for pick in before.picks if pick.automatic]
         same = {replace(p, id=0) for p in proposed} == {replace(p, id=0) for p in earlier}
         reason = "" if proposed or before.picks else "No onset stands out."
-        outcomes.append(Outcome(before.event, None if reason else proposed, reason, is_new=bool(reason) or not same))
+        outcomes.append(
+            Outcome(
+                before.event, None if reason else proposed, reason, is_new=bool(reason) or not same
+            )
+        )
         if not same:
             edit.remove(earlier).put(*map(project.stations.as_recorded, proposed))
-            after = replace(before, picks=[pick for pick in before.picks if not pick.automatic] + proposed)
+            after = replace(
+                before, picks=[pick for pick in before.picks if not pick.automatic] + proposed
+            )
             with_relocation(project, edit, before, after)
     return keep_settings(project, settings, edit), outcomes
 
 
 class _EventPicker:
-    def __init__(self, project: Project, bundle: EventBundle, records: EventRecords, settings: AutopickSettings) -> None:
+    def __init__(
+        self,
+        project: Project,
+        bundle: EventBundle,
+        records: EventRecords,
+        settings: AutopickSettings,
+    ) -> None:
         self._project, self._records, self._settings = project, records, settings
         self._bundle = replace(bundle, picks=[pick for pick in bundle.picks if not pick.automatic])
         self._finders: Finders = onset_finders(records)
-        self._own = {(r.site, r.pick.wave): r.pick for r in review_event(project, self._bundle, False).readings}
+        self._own = {
+            (r.site, r.pick.wave): r.pick
+            for r in review_event(project, self._bundle, False).readings
+        }
 
     def _at(self, origin: Origin | None) -> EventReview:
         event = replace(self._bundle.event, preferred_origin_id=origin.id if origin else None)
-        return review_event(self._project, replace(self._bundle, event=event, origins=[origin] if origin else []))
+        return review_event(
+            self._project, replace(self._bundle, event=event, origins=[origin] if origin else [])
+        )
 
     def run(self) -> list[Pick]:
         review = self._at(self._bundle.origin)
@@ -93,7 +137,9 @@ class _EventPicker:
             return list(self._without_predictions())
         # The first round's windows are wide, and its picks serve to predict the second's.
         for widening in (2.0, 1.3):
-            trial = replace(review.bundle, picks=[*self._bundle.picks, *self._predicted(review, widening)])
+            trial = replace(
+                review.bundle, picks=[*self._bundle.picks, *self._predicted(review, widening)]
+            )
             review = self._at(relocated(self._project, review.bundle, trial).origin)
         return list(self._predicted(review, 1.0))
 
@@ -103,12 +149,30 @@ class _EventPicker:
         sites, grid = network_grid(project_locator(self._project), list(records.sensors), time_ns)
         if grid.places is None:
             return None
-        found = scan(self._finders, sites, grid, records.start_ns, records.end_ns, self._settings.weakest_p, 3)
-        best = max(found, key=lambda f: f.score / (1.0 + abs(f.time_ns - time_ns) / grid.longest_ns), default=None)
+        found = scan(
+            self._finders,
+            sites,
+            grid,
+            records.start_ns,
+            records.end_ns,
+            self._settings.weakest_p,
+            3,
+        )
+        best = max(
+            found,
+            key=lambda f: f.score / (1.0 + abs(f.time_ns - time_ns) / grid.longest_ns),
+            default=None,
+        )
         if best is None or best.place is None:
             return None
         latitude, longitude, depth_km = best.place
-        return Origin(event_id=self._bundle.event.id, time_ns=best.time_ns, latitude=latitude, longitude=longitude, depth_km=depth_km)
+        return Origin(
+            event_id=self._bundle.event.id,
+            time_ns=best.time_ns,
+            latitude=latitude,
+            longitude=longitude,
+            depth_km=depth_km,
+        )
 
     def _shifted(self, review: EventReview) -> Origin | None:
         """A catalogue's origin comes from another model, so move its time to meet the P onsets."""
@@ -150,14 +214,29 @@ class _EventPicker:
             start_ns, p = time_ns - to_ns(2.0), None
             for length_s in (12.0, 120.0):
                 p = p or self._onset(site, "P", start_ns, start_ns + to_ns(length_s), None)
-            if p and (earlier := self._onset(site, "P", max(start_ns, p.time_ns - to_ns(10.0)), p.time_ns - to_ns(1.0), None)):
-                p = earlier if earlier.strength > max(2.0 * self._settings.weakest_p, 0.2 * p.strength) else p
+            if p and (
+                earlier := self._onset(
+                    site, "P", max(start_ns, p.time_ns - to_ns(10.0)), p.time_ns - to_ns(1.0), None
+                )
+            ):
+                p = (
+                    earlier
+                    if earlier.strength > max(2.0 * self._settings.weakest_p, 0.2 * p.strength)
+                    else p
+                )
             s = p and self._onset(site, "S", p.time_ns + to_ns(0.4), p.time_ns + to_ns(15.0), None)
-            yield from self._picks(site, p, s if p and s and s.time_ns > p.time_ns + to_ns(0.2) else None)
+            yield from self._picks(
+                site, p, s if p and s and s.time_ns > p.time_ns + to_ns(0.2) else None
+            )
 
-    def _onset(self, site: str, wave: str, start_ns: int, end_ns: int, expected_ns: int | None) -> Onset | None:
+    def _onset(
+        self, site: str, wave: str, start_ns: int, end_ns: int, expected_ns: int | None
+    ) -> Onset | None:
         weakest = self._settings.weakest_p if wave == "P" else self._settings.weakest_s
-        found = (finder.find(start_ns, end_ns, weakest, expected_ns) for finder in self._finders[site, wave])
+        found = (
+            finder.find(start_ns, end_ns, weakest, expected_ns)
+            for finder in self._finders[site, wave]
+        )
         return max(filter(None, found), key=lambda onset: onset.strength, default=None)
 
     def _picks(self, site: str, p: Onset | None, s: Onset | None) -> Iterator[Pick]:

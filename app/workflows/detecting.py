@@ -33,9 +33,15 @@ class DetectionSettings(Settings):
     trigger: float = setting(
         3.0, "Trigger", "The rise in amplitude that makes an onset at a station.", "", (2.0, 100.0)
     )
-    fewest_stations: int = setting(4, "Fewest stations", "How many must trigger together.", "", (2, 1000))
+    fewest_stations: int = setting(
+        4, "Fewest stations", "How many must trigger together.", "", (2, 1000)
+    )
     same_event_s: float = setting(
-        1.5, "Same event within", "A detection this near a known event is that event.", "s", (0.0, 600.0)
+        1.5,
+        "Same event within",
+        "A detection this near a known event is that event.",
+        "s",
+        (0.0, 600.0),
     )
 
 
@@ -52,13 +58,25 @@ def detect_events(
         (first_ns, min(first_ns + _CHUNK_NS, last_ns))
         for begin, end in recorded_stretches(project)
         for last_ns in [end if end_ns is None else min(end, end_ns)]
-        for first_ns in range(begin - _LEAD_NS if start_ns is None else max(begin - _LEAD_NS, start_ns), last_ns, _CHUNK_NS)
+        for first_ns in range(
+            begin - _LEAD_NS if start_ns is None else max(begin - _LEAD_NS, start_ns),
+            last_ns,
+            _CHUNK_NS,
+        )
     ]
     if not chunks:
-        raise RiftscopeError("There are no records in that time." if project.has(WaveformFile) else "The project has no waveforms.")
+        raise RiftscopeError(
+            "There are no records in that time."
+            if project.has(WaveformFile)
+            else "The project has no waveforms."
+        )
     known = sorted((e.time_ns, e.id) for e in event_summaries(project) if e.time_ns is not None)
     events = {event.id: event for event in project.records(Event)}
-    names, edit, outcomes = {event.name for event in events.values()}, Edit(""), list[Outcome[Detection]]()
+    names, edit, outcomes = (
+        {event.name for event in events.values()},
+        Edit(""),
+        list[Outcome[Detection]](),
+    )
     for done, chunk in enumerate(chunks):
         progress(done, len(chunks), "Detecting")
         for found, slack_ns in _detect(project, *chunk, settings):
@@ -68,7 +86,9 @@ def detect_events(
                 if not any(each.event.id == twin[0][1] for each in outcomes[-8:]):
                     outcomes.append(Outcome(events[twin[0][1]], found, is_new=False))
                 continue
-            event = Event(name=unused_name(compact_time(found.time_ns), names), time_ns=found.time_ns)
+            event = Event(
+                name=unused_name(compact_time(found.time_ns), names), time_ns=found.time_ns
+            )
             events[event.id] = event
             names.add(event.name)
             insort(known, (found.time_ns, event.id))
@@ -80,10 +100,14 @@ def detect_events(
     return keep_settings(project, settings, edit), outcomes
 
 
-def _detect(project: Project, first_ns: int, last_ns: int, settings: DetectionSettings) -> list[tuple[Detection, int]]:
+def _detect(
+    project: Project, first_ns: int, last_ns: int, settings: DetectionSettings
+) -> list[tuple[Detection, int]]:
     """Detections that begin in a chunk, each with how far off its time may be."""
     locator, spans = project_locator(project), spans_within(project, first_ns, last_ns + _LEAD_NS)
-    recording = {site_name(locator.stations.find(s.network, s.station, s.start_ns), s.station) for s in spans}
+    recording = {
+        site_name(locator.stations.find(s.network, s.station, s.start_ns), s.station) for s in spans
+    }
     sites, grid = network_grid(locator, sorted(recording), (first_ns + last_ns) // 2)
     if len(sites) < settings.fewest_stations:
         return []
@@ -92,9 +116,19 @@ def _detect(project: Project, first_ns: int, last_ns: int, settings: DetectionSe
     start_ns -= start_ns % grid.step_ns
     records = load_records(project, start_ns - _LEAD_NS, end_ns, sites=sites)
     if records.missing_files or records.problems:
-        cause = records.problems[0] if records.problems else "Waveform files are missing; relink them."
+        cause = (
+            records.problems[0] if records.problems else "Waveform files are missing; relink them."
+        )
         raise RiftscopeError(f"Detection stopped at {compact_time(first_ns)}. {cause}")
-    found = scan(onset_finders(records), sites, grid, start_ns, end_ns, settings.trigger, settings.fewest_stations)
+    found = scan(
+        onset_finders(records),
+        sites,
+        grid,
+        start_ns,
+        end_ns,
+        settings.trigger,
+        settings.fewest_stations,
+    )
     slack_ns = 0 if grid.places is not None else grid.longest_ns
     return [(each, slack_ns) for each in found if first_ns <= each.time_ns < last_ns]
 
@@ -111,5 +145,7 @@ def _rough_origin(event: Event, found: Detection, settings: DetectionSettings) -
         method=DETECTED,
         settings=asdict(settings),
         version=VERSION,
-        notes=(f"Only detected, on {found.stations} stations: the place is coarse until it is picked.",),
+        notes=(
+            f"Only detected, on {found.stations} stations: the place is coarse until it is picked.",
+        ),
     )

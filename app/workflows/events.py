@@ -1,10 +1,18 @@
 """Making, describing, merging and removing events."""
 
 from collections.abc import Container
-
 from dataclasses import replace
 
-from ..core.records import Adjustment, Event, FirstMotion, Magnitude, Mechanism, Origin, Pick, Record
+from ..core.records import (
+    Adjustment,
+    Event,
+    FirstMotion,
+    Magnitude,
+    Mechanism,
+    Origin,
+    Pick,
+    Record,
+)
 from ..core.times import compact_time
 from ..project import Edit, Project
 from ..project.queries import event_bundle, event_summaries
@@ -25,10 +33,10 @@ def unused_name(wanted: str, taken: Container[str]) -> str:
     return name
 
 
-def create_event(project: Project, time_ns: int) -> Edit:
-    """An event with no picks yet, to be looked for at this time."""
+def create_event(project: Project, time_ns: int, end_ns: int | None = None) -> Edit:
+    """An event with no picks yet, to be looked for at this time or in this stretch."""
     taken = {event.name for event in project.records(Event)}
-    event = Event(name=unused_name(compact_time(time_ns), taken), time_ns=time_ns)
+    event = Event(name=unused_name(compact_time(time_ns), taken), time_ns=time_ns, end_ns=end_ns)
     return Edit(f"New event {event.name}", event.id).put(event)
 
 
@@ -62,15 +70,29 @@ def merge_events(project: Project, kept: Event, other: Event) -> Edit:
         else:
             edit.update(type(record), record.id, event_id=kept.id)
     before, picks, seen = event_bundle(project, kept), list[Pick](), dict[tuple[str, str], int]()
-    for pick in sorted(before.picks + event_bundle(project, other).picks, key=lambda p: (not p.enabled, p.automatic)):
-        site = site_name(project.stations.find(pick.network, pick.station, pick.time_ns), pick.station)
-        loses = pick.enabled and seen.setdefault((site, pick.wave or pick.phase), pick.event_id) != pick.event_id
+    for pick in sorted(
+        before.picks + event_bundle(project, other).picks,
+        key=lambda p: (not p.enabled, p.automatic),
+    ):
+        site = site_name(
+            project.stations.find(pick.network, pick.station, pick.time_ns), pick.station
+        )
+        loses = (
+            pick.enabled
+            and seen.setdefault((site, pick.wave or pick.phase), pick.event_id) != pick.event_id
+        )
         picks.append(replace(pick, event_id=kept.id, enabled=pick.enabled and not loses))
         if loses:
             edit.update(Pick, pick.id, enabled=False)
     names = "preferred_origin_id", "preferred_mechanism_id", "magnitude", "magnitude_type"
     gaps = {name: getattr(other, name) for name in names if getattr(kept, name) is None}
-    edit.update(Event, kept.id, reviewed=False, comment=" ".join(filter(None, (kept.comment, other.comment))), **gaps)
+    edit.update(
+        Event,
+        kept.id,
+        reviewed=False,
+        comment=" ".join(filter(None, (kept.comment, other.comment))),
+        **gaps,
+    )
     return with_relocation(project, edit, before, replace(before, picks=picks))
 
 

@@ -13,7 +13,16 @@ from ..project import Project
 from ..project.queries import event_bundles, event_summaries
 from .models import find_model, location_model, station_delays
 
-TABLES = ("stations", "events", "picks", "mechanisms", "model", "magnitudes", "station-magnitudes", "corrections")
+TABLES = (
+    "stations",
+    "events",
+    "picks",
+    "mechanisms",
+    "model",
+    "magnitudes",
+    "station-magnitudes",
+    "corrections",
+)
 _EVENT_ROWS: dict[str, Callable[..., writer.Rows]] = {
     "events": writer.event_rows,
     "picks": writer.pick_rows,
@@ -67,8 +76,14 @@ def _rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
         return writer.correction_rows(project.records(StationCorrection))
     if table.endswith("magnitudes"):
         events = event_summaries(project)
-        named = ((e.name, each) for e in events for each in project.records(Magnitude, event_id=e.id))
-        return writer.magnitude_rows(named) if table == "magnitudes" else writer.station_magnitude_rows(named)
+        named = (
+            (e.name, each) for e in events for each in project.records(Magnitude, event_id=e.id)
+        )
+        return (
+            writer.magnitude_rows(named)
+            if table == "magnitudes"
+            else writer.station_magnitude_rows(named)
+        )
     return _EVENT_ROWS[table](event_bundles(project))
 
 

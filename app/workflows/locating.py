@@ -114,7 +114,11 @@ def project_locator(project: Project) -> Locator:
         model, settings = location_model(project), project_settings(project, LocationSettings)
         return Locator(project.stations, model, station_delays(project, model), settings)
 
-    return project.derived(Locator, (Station, StationAlias, StationCorrection, Channel, Model, StationDelay, Option), build)
+    return project.derived(
+        Locator,
+        (Station, StationAlias, StationCorrection, Channel, Model, StationDelay, Option),
+        build,
+    )
 
 
 def prefer_origin(edit: Edit, origin: Origin) -> Edit:
@@ -176,4 +180,6 @@ def warm_up() -> None:
 
 def choose_origin(origin: Origin) -> Edit:
     """Prefer an origin that the event already has."""
-    return Edit("Prefer another origin", origin.event_id).update(Event, origin.event_id, preferred_origin_id=origin.id)
+    return Edit("Prefer another origin", origin.event_id).update(
+        Event, origin.event_id, preferred_origin_id=origin.id
+    )

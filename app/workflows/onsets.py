@@ -8,7 +8,14 @@ import numpy as np
 
 from ..core.records import Station
 from ..core.signal import OnsetFinder
-from ..core.signal.coincidence import Detection, SearchGrid, binned, find_events, plain_grid, search_grid
+from ..core.signal.coincidence import (
+    Detection,
+    SearchGrid,
+    binned,
+    find_events,
+    plain_grid,
+    search_grid,
+)
 from ..core.times import to_ns
 from ..core.traveltime import FirstArrivals
 from .locating import Locator
@@ -24,7 +31,9 @@ _WIDTH_WITHOUT_POSITIONS_KM = 12.0
 def wave_finders(sensor: Sensor, wave: str) -> list[OnsetFinder]:
     """P is sought on the vertical and S on the horizontals, or each on what there is."""
     live = [component for component in sensor if not component.is_dead]
-    chosen = [component for component in live if component.is_vertical == (wave == "P")][:2] or live[:2]
+    chosen = [component for component in live if component.is_vertical == (wave == "P")][
+        :2
+    ] or live[:2]
     return [
         OnsetFinder(runs, in_coda=wave == "S")
         for runs in (product(*(component.traces for component in chosen)) if chosen else ())
@@ -33,15 +42,23 @@ def wave_finders(sensor: Sensor, wave: str) -> list[OnsetFinder]:
 
 
 def onset_finders(records: EventRecords) -> Finders:
-    return {(site, wave): wave_finders(group[0], wave) for site, group in records.sensors.items() for wave in "PS"}
+    return {
+        (site, wave): wave_finders(group[0], wave)
+        for site, group in records.sensors.items()
+        for wave in "PS"
+    }
 
 
 @lru_cache(maxsize=4)
-def _grid(stations: tuple[Station, ...], model: FirstArrivals, delays_s: tuple[float, ...]) -> SearchGrid:
+def _grid(
+    stations: tuple[Station, ...], model: FirstArrivals, delays_s: tuple[float, ...]
+) -> SearchGrid:
     return search_grid(stations, model, np.reshape(delays_s, (-1, 2)))
 
 
-def network_grid(locator: Locator, sites: Sequence[str], time_ns: int) -> tuple[list[str], SearchGrid]:
+def network_grid(
+    locator: Locator, sites: Sequence[str], time_ns: int
+) -> tuple[list[str], SearchGrid]:
     """The stations that can take part, and the grid for them."""
     running, model = locator.stations.running(time_ns), locator.model
     placed = [site for site in sorted(sites) if site in running]
@@ -53,7 +70,13 @@ def network_grid(locator: Locator, sites: Sequence[str], time_ns: int) -> tuple[
 
 
 def scan(
-    finders: Finders, sites: Sequence[str], grid: SearchGrid, start_ns: int, end_ns: int, trigger: float, fewest: int
+    finders: Finders,
+    sites: Sequence[str],
+    grid: SearchGrid,
+    start_ns: int,
+    end_ns: int,
+    trigger: float,
+    fewest: int,
 ) -> list[Detection]:
     strengths = np.zeros((2 * len(sites), (end_ns - start_ns) // grid.step_ns), dtype=np.float32)
     for row, key in zip(strengths, product(sites, "PS"), strict=True):

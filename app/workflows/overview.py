@@ -1,9 +1,11 @@
-"""Long stretches of record for scrolling: samples when close, envelopes when far, in bounded memory."""
+"""Long stretches of record for scrolling: samples when close, envelopes when far, in bounded
+memory.
+"""
 
 import threading
 import time
 from collections import OrderedDict, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from ..core.progress import Progress
 from ..core.signal import Component, Filter, Trace
-from ..core.times import NS_PER_S
+from ..core.times import NS_PER_S, to_ns
 from ..project import Project
 from ..project.waveform_index import spans_within
 from .review import site_name
@@ -19,7 +21,11 @@ from .waveforms import load_records
 
 _HOUR_NS = 3600 * NS_PER_S
 # The longest view of each level, its tile, and the seconds in a bin of its envelope (0: samples).
-_LEVELS = ((_HOUR_NS // 2, _HOUR_NS // 6, 0.0), (8 * _HOUR_NS, 2 * _HOUR_NS, 0.5), (None, 24 * _HOUR_NS, 10.0))
+_LEVELS = (
+    (_HOUR_NS // 2, _HOUR_NS // 6, 0.0),
+    (8 * _HOUR_NS, 2 * _HOUR_NS, 0.5),
+    (None, 24 * _HOUR_NS, 10.0),
+)
 _LEAD_NS = 20 * NS_PER_S
 _BUDGET_BYTES = 300e6
 _PATIENCE_S = 0.4
@@ -28,14 +34,21 @@ Channels = dict[tuple[str, tuple[str, str, str, str]], Component]
 """By station name and channel codes."""
 
 
-def _envelope(trace: Trace, bin_s: float) -> Trace:
-    """Each bin's least and greatest value in turn, which draws as the samples themselves would."""
-    width = round(bin_s * trace.sample_rate_hz)
-    if width <= 2 or len(trace.samples) < 2 * width:
-        return trace
-    edges = np.arange(0, len(trace.samples), width)
-    pairs = np.column_stack([each.reduceat(trace.samples, edges) for each in (np.minimum, np.maximum)])
-    return replace(trace, sample_rate_hz=2.0 * trace.sample_rate_hz / width, samples=pairs.ravel())
+def _end_to_end(runs: Iterable[Trace]) -> Iterator[Trace]:
+    """Join what only the tiles cut apart, so that every break on show is in the records."""
+    group: list[Trace] = []
+    for run in [*runs, None]:
+        if group:
+            lead, count = group[0], sum(len(each.samples) for each in group)
+            continues = (
+                run
+                and run.sample_rate_hz == lead.sample_rate_hz
+                and abs(lead.index_at(run.start_ns) - count) <= 1
+            )
+            if not continues:
+                yield replace(lead, samples=np.concatenate([each.samples for each in group]))
+                group = []
+        group += [run] if run else []
 
 
 class Overview:
@@ -43,7 +56,16 @@ class Overview:
         self._project, self._lock = project, threading.Lock()
         self._tiles: OrderedDict[object, tuple[Channels, int]] = OrderedDict()
 
-    def channels(self, start_ns: int, end_ns: int, band: Filter, progress: Progress) -> tuple[Channels, bool]:
+    def coverage(self, start_ns: int, end_ns: int) -> tuple[range, float]:
+        """The starts of the tiles that a view needs, and the seconds in their bins."""
+        _, tile_ns, bin_s = next(
+            each for each in _LEVELS if each[0] is None or end_ns - start_ns <= each[0]
+        )
+        return range(start_ns - start_ns % tile_ns, end_ns, tile_ns), bin_s
+
+    def channels(
+        self, start_ns: int, end_ns: int, band: Filter, progress: Progress
+    ) -> tuple[Channels, bool]:
         """What can be had in a moment, and whether that is all. Call again for more."""
         deadline, complete = time.monotonic() + _PATIENCE_S, True
         parts = defaultdict(list)
@@ -58,7 +80,7 @@ class Overview:
         joined = {
             name: replace(
                 group[0],
-                traces=tuple(trace for each in group for trace in each.traces),
+                traces=tuple(_end_to_end(trace for each in group for trace in each.traces)),
                 clipped=tuple(stretch for each in group for stretch in each.clipped),
                 is_dead=all(each.is_dead for each in group),
             )
@@ -66,35 +88,63 @@ class Overview:
         }
         return joined, complete
 
-    def _wanted(self, start_ns: int, end_ns: int, band: Filter) -> Iterator[tuple[object, Callable[[], Channels]]]:
-        _, tile_ns, bin_s = next(each for each in _LEVELS if each[0] is None or end_ns - start_ns <= each[0])
-        index = self._project.stations
-        for first_ns in range(start_ns - start_ns % tile_ns, end_ns, tile_ns):
+    def _wanted(
+        self, start_ns: int, end_ns: int, band: Filter
+    ) -> Iterator[tuple[object, Callable[[], Channels]]]:
+        (tiles, bin_s), index = self.coverage(start_ns, end_ns), self._project.stations
+        tile_ns = tiles.step
+        for first_ns in tiles:
             spans = spans_within(self._project, first_ns, first_ns + tile_ns)
-            sites = {site_name(index.find(s.network, s.station, first_ns), s.station) for s in spans}
-            # Long tiles are read a station at a time, so that a day of a network is never in memory.
+            sites = {
+                site_name(index.find(s.network, s.station, first_ns), s.station) for s in spans
+            }
+            # Long tiles are read a station at a time, so that a day of a network is never in
+            # memory.
             for group in [{site} for site in sorted(sites)] if bin_s else [sites] * bool(sites):
-                yield (first_ns, tile_ns, band, *sorted(group)), partial(self._load, first_ns, first_ns + tile_ns, group, band, bin_s)
+                yield (
+                    (first_ns, tile_ns, band, *sorted(group)),
+                    partial(self._load, first_ns, first_ns + tile_ns, group, band, bin_s),
+                )
 
     def _tile(self, key: object, load: Callable[[], Channels]) -> Channels:
         if key not in self._tiles:
             tile = load()
-            self._tiles[key] = tile, sum(trace.samples.nbytes for each in tile.values() for trace in each.traces)
-            while len(self._tiles) > 1 and sum(size for _, size in self._tiles.values()) > _BUDGET_BYTES:
+            self._tiles[key] = (
+                tile,
+                sum(trace.samples.nbytes for each in tile.values() for trace in each.traces),
+            )
+            while (
+                len(self._tiles) > 1
+                and sum(size for _, size in self._tiles.values()) > _BUDGET_BYTES
+            ):
                 self._tiles.popitem(last=False)
         self._tiles.move_to_end(key)
         return self._tiles[key][0]
 
-    def _load(self, first_ns: int, last_ns: int, sites: set[str], band: Filter, bin_s: float) -> Channels:
+    def _load(
+        self, first_ns: int, last_ns: int, sites: set[str], band: Filter, bin_s: float
+    ) -> Channels:
         tile: Channels = {}
         for start_ns in range(first_ns, last_ns, 6 * _HOUR_NS):
             end_ns = min(start_ns + 6 * _HOUR_NS, last_ns)
             records = load_records(self._project, start_ns - _LEAD_NS, end_ns, sites=sites)
-            for site, component in ((site, c) for site, group in records.sensors.items() for sensor in group for c in sensor):
+            for site, component in (
+                (site, c)
+                for site, group in records.sensors.items()
+                for sensor in group
+                for c in sensor
+            ):
                 # Unfiltered, the offset stays in: taking out each tile's own would make steps.
                 runs = (band.apply(run) if band.low_hz else run for run in component.traces)
-                kept = [_envelope(run.between(start_ns, end_ns), bin_s) for run in runs]
-                earlier = tile[site, component.codes].traces if (site, component.codes) in tile else ()
+                kept = [
+                    run.between(start_ns, end_ns - to_ns(1.0 / run.sample_rate_hz)).envelope(
+                        round(bin_s * run.sample_rate_hz)
+                    )
+                    for run in runs
+                ]
+                earlier = (
+                    tile[site, component.codes].traces if (site, component.codes) in tile else ()
+                )
                 if traces := (*earlier, *(run for run in kept if len(run.samples))):
                     tile[site, component.codes] = replace(component, traces=traces)
         return tile

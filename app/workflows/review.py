@@ -43,6 +43,12 @@ class Reading(NamedTuple):
     uncertainty_s: float
 
     @property
+    def bounds_s(self) -> tuple[float, float]:
+        """How much earlier and how much later it may be."""
+        both_s = self.pick.uncertainty_s or self.uncertainty_s
+        return self.pick.lower_s or both_s, self.pick.upper_s or both_s
+
+    @property
     def is_rejected(self) -> bool:
         return self.pick.enabled and self.arrival is not None and self.arrival.weight == 0.0
 
@@ -103,7 +109,13 @@ class EventReview:
             arrivals = FirstArrivals(model.profile, self.locator.settings.vp_vs)
             for wave in "PS":
                 rays = arrivals.rays(wave, distance_km, origin.depth_km, depth_km)
-                columns = stations, paths, rays.time_s.tolist(), rays.takeoff_deg.tolist(), rays.horizontal_s_km.tolist()
+                columns = (
+                    stations,
+                    paths,
+                    rays.time_s.tolist(),
+                    rays.takeoff_deg.tolist(),
+                    rays.horizontal_s_km.tolist(),
+                )
                 for station, path, time_s, takeoff_deg, slowness_s_km in zip(*columns, strict=True):
                     delayed_s = time_s + self.locator.delay_s(station, wave)
                     path.predicted_ns[wave] = origin.time_ns + to_ns(delayed_s)
@@ -121,11 +133,19 @@ class EventReview:
         """The direction from which P reaches a station."""
         if self.origin is None or site not in self.paths:
             return None
-        station, model, slowness = self.stations[site], self.locator.model, self.paths[site].slowness_s_km
-        back_deg = distance_azimuth(station.latitude, station.longitude, self.origin.latitude, self.origin.longitude)[1]
+        station, model, slowness = (
+            self.stations[site],
+            self.locator.model,
+            self.paths[site].slowness_s_km,
+        )
+        back_deg = distance_azimuth(
+            station.latitude, station.longitude, self.origin.latitude, self.origin.longitude
+        )[1]
         if not (slowness and model and model.profile):
             return Approach(float(back_deg), None)
-        sine = slowness["P"] * model.profile.velocity_at(station.depth_km, "P", self.locator.settings.vp_vs)
+        sine = slowness["P"] * model.profile.velocity_at(
+            station.depth_km, "P", self.locator.settings.vp_vs
+        )
         return Approach(float(back_deg), float(np.degrees(np.arcsin(min(sine, 1.0)))))
 
     @cached_property

@@ -32,7 +32,13 @@ class SimilarEvent(NamedTuple):
 
 
 def find_similar(
-    project: Project, review: EventReview, site: str, wave: str, near_ns: int, band: Filter, progress: Progress = no_progress
+    project: Project,
+    review: EventReview,
+    site: str,
+    wave: str,
+    near_ns: int,
+    band: Filter,
+    progress: Progress = no_progress,
 ) -> list[SimilarEvent]:
     """The nearest events that a person picked at this station, best match first."""
     band = replace(band if band.low_hz else _WITHOUT_A_FILTER, zero_phase=False)
@@ -41,41 +47,72 @@ def find_similar(
         records = load_records(project, time_ns - to_ns(15.0), time_ns + to_ns(15.0), sites={site})
         return records.sensors.get(site, [[]])[0]
 
-    own = {c.codes[3]: c.mapped(band.apply) for c in sensor_at(near_ns) if c.is_vertical == (wave == "P")}
+    own = {
+        c.codes[3]: c.mapped(band.apply)
+        for c in sensor_at(near_ns)
+        if c.is_vertical == (wave == "P")
+    }
     found: list[SimilarEvent] = []
     for done, event_id in enumerate(_neighbours(project, review)[:_MOST_LOOKED_AT]):
         progress(done, _MOST_LOOKED_AT, "Looking for a similar event")
         (event,) = project.records(Event, id=event_id)
-        readings = review_event(project, event_bundle(project, event), False).readings_by_site.get(site, ())
-        pick = next((r.pick for r in readings if r.pick.wave == wave and r.pick.enabled and not r.pick.automatic), None)
+        readings = review_event(project, event_bundle(project, event), False).readings_by_site.get(
+            site, ()
+        )
+        pick = next(
+            (
+                r.pick
+                for r in readings
+                if r.pick.wave == wave and r.pick.enabled and not r.pick.automatic
+            ),
+            None,
+        )
         sensor = sensor_at(pick.time_ns) if pick else []
         matches = [
             best_match(
-                band.apply(theirs).between(pick.time_ns - to_ns(_BEFORE_S), pick.time_ns + to_ns(_AFTER_S)),
-                ours.between(near_ns - to_ns(_SEARCH_S + _BEFORE_S), near_ns + to_ns(_SEARCH_S + _AFTER_S)),
+                band.apply(theirs).between(
+                    pick.time_ns - to_ns(_BEFORE_S), pick.time_ns + to_ns(_AFTER_S)
+                ),
+                ours.between(
+                    near_ns - to_ns(_SEARCH_S + _BEFORE_S), near_ns + to_ns(_SEARCH_S + _AFTER_S)
+                ),
             )
             for each in sensor
             if pick and each.codes[3] in own
             for theirs in each.traces
             for ours in own[each.codes[3]].traces
         ]
-        if pick and (match := max(filter(None, matches), key=lambda each: abs(each.coefficient), default=None)):
+        if pick and (
+            match := max(
+                filter(None, matches), key=lambda each: abs(each.coefficient), default=None
+            )
+        ):
             polarity = pick.polarity and pick.polarity * int(np.sign(match.coefficient))
-            moved = replace(pick, time_ns=round(pick.time_ns + match.shift_ns, -3), polarity=polarity)
+            moved = replace(
+                pick, time_ns=round(pick.time_ns + match.shift_ns, -3), polarity=polarity
+            )
             found.append(SimilarEvent(event.name, moved, match.shift_ns, match.coefficient, sensor))
         if len(found) == _MOST_TRIED:
             break
     if not found:
-        raise RiftscopeError(f"No nearby event has a {wave} pick by hand, with a record, at {site}.")
+        raise RiftscopeError(
+            f"No nearby event has a {wave} pick by hand, with a record, at {site}."
+        )
     return sorted(found, key=lambda each: -abs(each.coefficient))
 
 
 def _neighbours(project: Project, review: EventReview) -> list[int]:
     """Other picked events, by distance if this one is located and otherwise by time."""
-    others = [e for e in event_summaries(project) if e.pick_count and e.id != review.bundle.event.id]
-    apart = np.abs(np.array([each.time_ns or 0 for each in others], dtype=float) - (review.bundle.time_ns or 0))
+    others = [
+        e for e in event_summaries(project) if e.pick_count and e.id != review.bundle.event.id
+    ]
+    apart = np.abs(
+        np.array([each.time_ns or 0 for each in others], dtype=float) - (review.bundle.time_ns or 0)
+    )
     if (origin := review.origin) and others:
-        latitude, longitude, depth_km = np.array([(e.latitude, e.longitude, e.depth_km or 0.0) for e in others], dtype=float).T
+        latitude, longitude, depth_km = np.array(
+            [(e.latitude, e.longitude, e.depth_km or 0.0) for e in others], dtype=float
+        ).T
         across_km = distance_azimuth(origin.latitude, origin.longitude, latitude, longitude)[0]
         apart = np.hypot(across_km, depth_km - (origin.depth_km or 0.0))
     return [others[index].id for index in np.argsort(apart)]

@@ -72,4 +72,6 @@ def set_corrections(project: Project, corrections: Sequence[StationCorrection]) 
             raise RiftscopeError(f"The correction of {correction.station}: {correction.fault}.")
     stored = project.records(StationCorrection)
     edit = Edit("Change station corrections")
-    return edit.remove(each for each in stored if each.id not in {c.id for c in corrections}).put(*(c for c in corrections if c not in stored))
+    return edit.remove(each for each in stored if each.id not in {c.id for c in corrections}).put(
+        *(c for c in corrections if c not in stored)
+    )

@@ -39,15 +39,22 @@ class EventRecords:
     problems: tuple[str, ...] = ()
 
     def mapped(self, change: Callable[[str, Sensor], Sensor]) -> "EventRecords":
-        sensors = {site: [change(site, each) for each in group] for site, group in self.sensors.items()}
+        sensors = {
+            site: [change(site, each) for each in group] for site, group in self.sensors.items()
+        }
         return replace(self, sensors=sensors)
 
 
 def event_window_ns(bundle: EventBundle) -> tuple[int, int] | None:
     if (time_ns := bundle.time_ns) is None:
         return None
-    times = [time_ns, *(pick.time_ns for pick in bundle.picks if abs(pick.time_ns - time_ns) < to_ns(3600))]
-    return min(times) - to_ns(_BEFORE_S), max(times) + to_ns(_AFTER_S)
+    times = [
+        time_ns,
+        *(pick.time_ns for pick in bundle.picks if abs(pick.time_ns - time_ns) < to_ns(3600)),
+    ]
+    return min(times) - to_ns(_BEFORE_S), max(
+        max(times) + to_ns(_AFTER_S), bundle.event.end_ns or time_ns
+    )
 
 
 def load_records(
@@ -62,7 +69,10 @@ def load_records(
     index, slack_ns = project.stations, project.stations.largest_clock_error_ns
     wanted: dict[int, set[tuple[str, str]]] = defaultdict(set)
     for span in spans_within(project, start_ns - slack_ns, end_ns + slack_ns):
-        if sites is None or site_name(index.find(span.network, span.station, start_ns), span.station) in sites:
+        if (
+            sites is None
+            or site_name(index.find(span.network, span.station, start_ns), span.station) in sites
+        ):
             wanted[span.file_id].add((span.network, span.station))
     traces, problems, missing = list[Trace](), [], 0
     for done, (file_id, names) in enumerate(sorted(wanted.items())):
@@ -84,18 +94,24 @@ def load_records(
         key = channel.response_digest, rate_hz
         return project.derived(key, [Response], lambda: _evaluated(project, *key))
 
-    return EventRecords(start_ns, end_ns, _by_sensor(joined(traces), index, response), missing, tuple(problems))
+    return EventRecords(
+        start_ns, end_ns, _by_sensor(joined(traces), index, response), missing, tuple(problems)
+    )
 
 
 def _evaluated(project: Project, digest: str, rate_hz: float) -> InstrumentResponse | str:
     try:
-        return evaluate_response(project.records(Response, digest=digest)[0].stationxml, rate_hz / 2.0)
+        return evaluate_response(
+            project.records(Response, digest=digest)[0].stationxml, rate_hz / 2.0
+        )
     except RiftscopeError as error:
         return str(error)
 
 
 def _by_sensor(
-    traces: list[Trace], index: StationIndex, response: Callable[[Channel | None, float], InstrumentResponse | str]
+    traces: list[Trace],
+    index: StationIndex,
+    response: Callable[[Channel | None, float], InstrumentResponse | str],
 ) -> dict[str, list[Sensor]]:
     channels: dict[tuple[str, str, str, str], list[Trace]] = defaultdict(list)
     for trace in traces:
@@ -106,10 +122,14 @@ def _by_sensor(
         channel = index.channel(network, code, location, name, middle_ns, rate_hz)
         component = _component(runs, channel, *index.correction(network, code, middle_ns))
         site = site_name(index.find(network, code, middle_ns), code)
-        sensors[site, network, code, location, name[:-1]].append(replace(component, response=response(channel, rate_hz)))
+        sensors[site, network, code, location, name[:-1]].append(
+            replace(component, response=response(channel, rate_hz))
+        )
     by_site = defaultdict(list)
     for key, components in sorted(sensors.items(), key=lambda item: _sensor_rank(item[1])):
-        by_site[key[0]].append(sorted(components, key=lambda c: (not c.is_vertical, c.codes[3][-1:] == "E", c.codes)))
+        by_site[key[0]].append(
+            sorted(components, key=lambda c: (not c.is_vertical, c.codes[3][-1:] == "E", c.codes))
+        )
     return dict(by_site)
 
 
@@ -117,7 +137,11 @@ def _component(runs: list[Trace], channel: Channel | None, sign: int, ahead_ns: 
     name = runs[0].channel
     azimuth_deg, dip_deg = _BY_NAME.get(name[-1:], (None, None))
     # A level dip on a Z channel is an unfilled field, not a sensor on its side.
-    if channel and channel.dip_deg is not None and not (name.endswith("Z") and channel.dip_deg == 0.0):
+    if (
+        channel
+        and channel.dip_deg is not None
+        and not (name.endswith("Z") and channel.dip_deg == 0.0)
+    ):
         azimuth_deg = azimuth_deg if channel.azimuth_deg is None else channel.azimuth_deg
         dip_deg = channel.dip_deg
     is_hydrophone = name[1:2] == "D"
@@ -126,7 +150,11 @@ def _component(runs: list[Trace], channel: Channel | None, sign: int, ahead_ns: 
         sign, azimuth_deg, dip_deg = -sign, ((azimuth_deg or 0.0) + 180.0) % 360.0, -dip_deg
     is_inverted = is_vertical and sign < 0
     runs = [
-        replace(run, start_ns=run.start_ns - ahead_ns, samples=-run.samples if is_inverted else run.samples)
+        replace(
+            run,
+            start_ns=run.start_ns - ahead_ns,
+            samples=-run.samples if is_inverted else run.samples,
+        )
         for run in runs
     ]
     return Component(

@@ -9,6 +9,8 @@ from riftscope.core.location import (
     ellipsoid_axes,
     error_ellipse,
     locate,
+    probability_cloud,
+    wadati_line,
 )
 from riftscope.core.records import Covariance
 from riftscope.core.times import to_ns
@@ -182,3 +184,36 @@ def test_ellipse_holds_68_percent_of_the_epicentres():
         period=2 * np.pi,
     )
     assert np.mean(np.hypot(cloud[:, 0], cloud[:, 1]) < edge) == pytest.approx(0.683, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_equal_differential_time_withstands_a_quarter_of_blunders(seed):
+    rng = np.random.default_rng(seed)
+    source = (*offset(*CENTRE, *rng.uniform(-5, 5, 2)), rng.uniform(3, 8))
+    observations = observe(network(), source, rng=rng)
+    wrong = rng.choice(24, 6, replace=False)
+    for index in wrong:
+        observations[index] = shifted(observations[index], rng.choice([-1, 1]) * rng.uniform(0.4, 3))
+    origin = locate(observations, UNIFORM, LocationSettings(misfit="edt"))
+    assert np.linalg.norm(miss_km(origin, source)) < 0.5
+    assert abs(origin.time_ns - ORIGIN_NS) < to_ns(0.06)
+    assert all(origin.arrivals[index].weight == 0 for index in wrong)
+    assert origin.method == "equal differential time"
+
+
+def test_cloud_matches_the_ellipsoid_where_the_problem_is_linear_and_keeps_below_ground():
+    observations = observe(network(), (*CENTRE, 5.0), rng=np.random.default_rng(1))
+    origin = locate(observations, UNIFORM)
+    cloud = probability_cloud(origin, observations, UNIFORM)
+    spread_km = cloud.std(axis=0) * (111.5, 48.9, 1)
+    assert spread_km == pytest.approx(np.sqrt(origin.covariance[:3]), rel=0.15)
+    shallow = observe(network(5, elevation_m=(0, 0)), (*CENTRE, 0.5), waves="P", sigma_s=0.1)
+    depths_km = probability_cloud(locate(shallow, UNIFORM), shallow, UNIFORM)[:, 2]
+    assert depths_km.min() >= 0
+    assert depths_km.max() > 3
+
+
+def test_wadati_line_gives_vp_vs_and_the_origin_time():
+    p_s = np.array([1.0, 2.0, 3.5, 4.0])
+    assert wadati_line(p_s + 7, 1.78 * p_s + 7, np.ones(4)) == pytest.approx((1.78, 0, 7), abs=1e-9)
+    assert wadati_line(p_s[:2], 2 * p_s[:2], np.ones(2)) is None

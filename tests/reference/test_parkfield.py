@@ -53,7 +53,9 @@ def test_model_lies_along_the_fault_and_the_scene_is_not_mirrored(gui, project, 
     # Granite lies south-west of the San Andreas fault and slower Franciscan rock north-east of it,
     # but for a fast body near Gold Hill, to the south-east. A mirror image breaks one of these.
     assert velocity_on_screen(-6, -10) > velocity_on_screen(8, -10) + 0.5
-    south_east, north_west = (max(velocity_on_screen(off, along) for off in range(4, 9)) for along in (21, -21))
+    south_east, north_west = (
+        max(velocity_on_screen(off, along) for off in range(4, 9)) for along in (21, -21)
+    )
     assert south_east > north_west + 0.5
 
 

@@ -120,14 +120,14 @@ class Driver:
         QTest.mouseMove(*self._at(widget, point))
         self.settle()
 
-    def _button(self, send, widget, point, button=LEFT):
+    def _button(self, send, widget, point, button=LEFT, modifiers=NONE):
         window, place = self._at(widget, point)
-        send(window, button, NONE, place)
+        send(window, button, modifiers, place)
         self.settle()
 
-    def press(self, widget, point):
+    def press(self, widget, point, modifiers=NONE):
         self.move(widget, point)
-        self._button(QTest.mousePress, widget, point)
+        self._button(QTest.mousePress, widget, point, LEFT, modifiers)
 
     def release(self, widget, point):
         self._button(QTest.mouseRelease, widget, point)
@@ -140,11 +140,11 @@ class Driver:
         self.move(widget, point)
         self._button(QTest.mouseDClick, widget, point)
 
-    def drag(self, widget, start, end, release=True):
+    def drag(self, widget, start, end, release=True, modifiers=NONE):
         start, end = (
             np.array(each.toTuple() if hasattr(each, "toTuple") else each) for each in (start, end)
         )
-        self.press(widget, start)
+        self.press(widget, start, modifiers)
         for share in (0.3, 0.6, 1.0):
             self.move(widget, start + share * (end - start))
         if release:

@@ -112,7 +112,10 @@ def test_uncertainty_is_dragged_by_its_handle(gui, picker):
     pick, y = picker.editor.current, picker.zoom.area.center().y()
     edges = [(picker.zoom.x_of(pick.time_ns + to_ns(seconds)), y) for seconds in (0.1, 0.04)]
     gui.drag(picker.zoom, *edges)
-    assert picker.editor.current.uncertainty_s == pytest.approx(0.04, abs=0.003)
+    moved = picker.editor.current
+    assert (moved.lower_s, moved.upper_s, moved.uncertainty_s) == pytest.approx(
+        (0.1, 0.04, 0.07), abs=0.003
+    )
     assert picker.editor.current.time_ns == pick.time_ns
 
 
@@ -207,7 +210,7 @@ def test_wheel_zooms_about_the_cursor_and_drag_pans(gui, picker):
     assert (section.time_window.length_ns, len(section.shown_rows)) == (length_ns, 29)
 
 
-def test_a_spike_is_drawn_upward_at_its_time_and_a_gap_as_nothing(gui, project, tmp_path):
+def test_a_spike_is_drawn_upward_at_its_time_and_a_gap_as_a_gap(gui, project, tmp_path):
     spike = np.zeros(1000)
     spike[300] = 1000
     later = trace(samples=np.zeros(1000), start_ns=ORIGIN_NS + to_ns(12))
@@ -215,13 +218,18 @@ def test_a_spike_is_drawn_upward_at_its_time_and_a_gap_as_nothing(gui, project, 
     gui.open(project.folder).keys("Ctrl+Shift+N")
     gui.keys("Return")
     gui.activate()
+    gui.keys("Ctrl+1")
     section = gui.main.section
     ink = near(pixels(section)[: int(section.area.height()) - 1, GUTTER:], theme().trace, 110)
     assert GUTTER + ink[ink.any(axis=1).argmax() + 3].argmax() == pytest.approx(
         section.x_of(ORIGIN_NS + to_ns(3)), abs=1.5
     )
     assert ink.any(axis=1).argmax() < 0.1 * len(ink)
-    assert not ink[:, round(section.x_of(ORIGIN_NS + to_ns(11))) - GUTTER].any()
+    gap = pixels(section)[
+        20 : int(section.area.height()) - 1, round(section.x_of(ORIGIN_NS + to_ns(11)))
+    ]
+    assert not near(gap, theme().trace, 90).any()
+    assert 0.02 < 1 - near(gap, theme().canvas, 5).mean() < 0.5  # hatched
     assert ink[:, round(section.x_of(ORIGIN_NS + to_ns(13))) - GUTTER].any()
 
 

@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QDialogButtonBox
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QTabWidget
 
 from riftscope import Edit, Event, Project
 from riftscope.widgets.common.actions import ACTIONS
@@ -86,6 +86,7 @@ def test_depth_is_fixed_and_a_pick_switched_off_from_the_panels(gui, krafla):
 
 def test_settings_are_checked_stored_and_put_results_out_of_date(gui, krafla):
     gui.open(krafla).keys("Ctrl+,")
+    gui.dialog.findChild(QTabWidget).setCurrentIndex(3)
     editor = next(
         f.editors["vp_vs"] for f in gui.dialog.findChildren(SettingsForm) if "vp_vs" in f.editors
     )
@@ -143,7 +144,7 @@ def test_theme_and_docks_are_remembered_and_all_fits_a_small_screen(gui, krafla)
     assert gui.window.badge.isVisible()
     assert pixels(gui.window).mean() < 70
     gui.keys("Ctrl+T")
-    for key in "2341":
+    for key in "234561":
         gui.keys(f"Ctrl+{key}")
         assert pixels(gui.window).mean() > 190
         assert gui.window.size().toTuple() == (1366, 768)
@@ -161,7 +162,7 @@ def test_every_action_can_be_reached_and_no_key_is_shared(gui, krafla):
     assert max(Counter(key for spec in ACTIONS for key in spec.keys).values()) == 1
     gui.open(krafla).keys("Right", "Right", "Ctrl+Z")
     enabled = set()
-    for key in "1234":
+    for key in "123456":
         gui.keys(f"Ctrl+{key}")
         enabled |= {spec.id for spec in ACTIONS if gui.window.registry[spec.id].isEnabled()}
     assert enabled == {spec.id for spec in ACTIONS}
@@ -174,9 +175,11 @@ def test_every_action_can_be_reached_and_no_key_is_shared(gui, krafla):
 def test_every_workspace_opens_on_an_empty_project_and_takes_every_key(gui, project):
     gui.open(project.folder)
     bare = [
-        spec.keys[0] for spec in ACTIONS if spec.keys and spec.menu in ("Pick", "Mechanism", "View")
+        spec.keys[0]
+        for spec in ACTIONS
+        if spec.keys and spec.menu in ("Pick", "Traces", "Mechanism", "View")
     ]
-    for key in "1234":
+    for key in "123456":
         gui.keys(
             f"Ctrl+{key}",
             *(each for each in bare if not each.startswith("Ctrl")),

@@ -34,22 +34,35 @@ def probability_cloud(
     used = [each for each in observations if weights.get(each.pick.id)]
     if origin.covariance is None or origin.depth_km is None or len(used) < 3:
         raise NotLocatableError("A probability cloud needs an origin that was located here.")
-    problem, top_km = Problem(used, FirstArrivals(profile, settings.vp_vs), settings), depth_limit_km(used, settings)
+    problem, top_km = (
+        Problem(used, FirstArrivals(profile, settings.vp_vs), settings),
+        depth_limit_km(used, settings),
+    )
     problem.centre_on(LocalFrame(origin.latitude, origin.longitude))
     precision = np.array([weights[each.pick.id] for each in used]) / problem.sigma_s**2
 
     def chi_square(places: Floats) -> Floats:
-        residual_s = problem.time_s - problem.travel_times(np.clip(places, -_FARTHEST_KM, _FARTHEST_KM))
+        residual_s = problem.time_s - problem.travel_times(
+            np.clip(places, -_FARTHEST_KM, _FARTHEST_KM)
+        )
         residual_s -= (residual_s @ precision / precision.sum())[:, None]  # the best origin time
-        allowed = (np.abs(places).max(axis=1) < _FARTHEST_KM) & ((places[:, 2] >= top_km) | origin.depth_fixed)
+        allowed = (np.abs(places).max(axis=1) < _FARTHEST_KM) & (
+            (places[:, 2] >= top_km) | origin.depth_fixed
+        )
         return np.where(allowed, residual_s**2 @ precision, np.inf)
 
     rng, centre = np.random.default_rng(0), np.array([0.0, 0.0, origin.depth_km])
-    factor = variance_factor(float(chi_square(centre[None])[0]), len(used) - (3 if origin.depth_fixed else 4))
+    factor = variance_factor(
+        float(chi_square(centre[None])[0]), len(used) - (3 if origin.depth_fixed else 4)
+    )
     variances, axes = np.linalg.eigh(origin.covariance.matrix)
-    reach_km = np.minimum(np.sqrt(np.maximum(variances, 0.0)), np.hypot(problem.north_km, problem.east_km).max())
+    reach_km = np.minimum(
+        np.sqrt(np.maximum(variances, 0.0)), np.hypot(problem.north_km, problem.east_km).max()
+    )
     walkers = centre + rng.normal(size=(_WALKERS, 3)) * reach_km @ axes.T
-    walkers[:, 2] = origin.depth_km if origin.depth_fixed else top_km + np.abs(walkers[:, 2] - top_km)
+    walkers[:, 2] = (
+        origin.depth_km if origin.depth_fixed else top_km + np.abs(walkers[:, 2] - top_km)
+    )
     misfit, kept = chi_square(walkers), []
     for done in range(_ROUNDS):
         progress(done, _ROUNDS, "Sampling the location")

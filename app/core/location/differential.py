@@ -38,7 +38,9 @@ def maximise(descent: Descent, fit: Fit, scale: float, tolerance_km: float) -> F
         normal = fit.slopes[:free] @ laplacian @ fit.slopes[:free].T
         step = np.zeros(4)
         ridge = np.eye(free) * (damping * np.trace(normal) + 1e-12)
-        step[:free] = np.linalg.solve(normal + ridge, fit.slopes[:free] @ laplacian @ fit.residual_s)
+        step[:free] = np.linalg.solve(
+            normal + ridge, fit.slopes[:free] @ laplacian @ fit.residual_s
+        )
         step[2] = max(step[2], 0.8 * (descent.top_km - fit.trial[2])) if step[2] else 0.0
         if math.hypot(*step) < tolerance_km:
             break

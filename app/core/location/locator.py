@@ -52,7 +52,9 @@ def locate(
     if settings.misfit == "edt":
         sigma_s = problem.sigma_s * scale
         peaks = (differential.maximise(descent, each, scale, _FINE_KM) for each in minima)
-        fit = _recentred(descent, max(peaks, key=lambda each: differential.likelihood(each, sigma_s)))
+        fit = _recentred(
+            descent, max(peaks, key=lambda each: differential.likelihood(each, sigma_s))
+        )
         fit = _recentred(descent, differential.maximise(descent, fit, scale, _FINE_KM))
         cost, weights = descent.weigh(fit, scale, loss)[0], differential.pick_weights(fit, sigma_s)
     else:

@@ -38,7 +38,10 @@ class LocationSettings(Settings):
         True, "Reject blunders", "Weight down picks that the others contradict."
     )
     misfit: str = setting(
-        "least-squares", "Misfit", "Least squares, or equal differential time (edt).", choices=("least-squares", "edt")
+        "least-squares",
+        "Misfit",
+        "Least squares, or equal differential time (edt).",
+        choices=("least-squares", "edt"),
     )
 
     def uncertainty_s(self, pick: Pick) -> float:
@@ -90,7 +93,9 @@ class Problem:
         distance = np.hypot(places[:, :1] - self.north_km, places[:, 1:2] - self.east_km)
         is_s, receivers = np.tile(self.is_s, len(places)), np.tile(self.depth_km, len(places))
         sources = np.repeat(places[:, 2], len(self.is_s))
-        return np.reshape(self._tracer.trace(is_s, distance.ravel(), sources, receivers)[0], distance.shape)
+        return np.reshape(
+            self._tracer.trace(is_s, distance.ravel(), sources, receivers)[0], distance.shape
+        )
 
     def linearise(self, trial: Floats) -> tuple[Floats, Floats]:
         """Residuals, and the derivatives of predicted time by the trial's four values (4 × n)."""

@@ -24,7 +24,11 @@ def variance_factor(chi_square: float, spare_picks: int) -> float:
 
     It is at least 1: errors never shrink for a fit that is better than the picks deserve.
     """
-    return max(1.0, chi_square / spare_picks - math.sqrt(2.0 / spare_picks)) if spare_picks > 0 else 1.0
+    return (
+        max(1.0, chi_square / spare_picks - math.sqrt(2.0 / spare_picks))
+        if spare_picks > 0
+        else 1.0
+    )
 
 
 def formal_errors(
@@ -34,7 +38,9 @@ def formal_errors(
     free = [0, 1, 3] if depth_fixed else [0, 1, 2, 3]
     design = slopes[free] * (np.sqrt(weights) / sigma_s)
     inverse = np.linalg.inv(design @ design.T + np.eye(len(free)) / _PRIOR_KM**2)
-    factor = variance_factor(float(weights @ (residual_s / sigma_s) ** 2), int(np.count_nonzero(weights)) - len(free))
+    factor = variance_factor(
+        float(weights @ (residual_s / sigma_s) ** 2), int(np.count_nonzero(weights)) - len(free)
+    )
     full = np.zeros((4, 4))
     full[np.ix_(free, free)] = inverse * factor
     return Errors(

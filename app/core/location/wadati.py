@@ -19,7 +19,11 @@ def wadati_line(p_s: ArrayLike, s_s: ArrayLike, sigma_s: ArrayLike) -> WadatiLin
     p, s = np.asarray(p_s, dtype=float), np.asarray(s_s, dtype=float)
     if len(p) < 3 or np.ptp(p) < 1e-3:
         return None
-    (slope, intercept), covariance = np.polyfit(p, s - p, 1, w=1.0 / np.asarray(sigma_s, dtype=float), cov=True)
+    (slope, intercept), covariance = np.polyfit(
+        p, s - p, 1, w=1.0 / np.asarray(sigma_s, dtype=float), cov=True
+    )
     if slope <= 0.0:
         return None
-    return WadatiLine(float(1.0 + slope), float(np.sqrt(covariance[0, 0])), float(-intercept / slope))
+    return WadatiLine(
+        float(1.0 + slope), float(np.sqrt(covariance[0, 0])), float(-intercept / slope)
+    )

@@ -30,7 +30,9 @@ def coda_envelope(filtered: Trace) -> Trace:
     """RMS amplitude over a second."""
     from scipy.ndimage import uniform_filter1d
 
-    power = uniform_filter1d(filtered.samples**2, max(round(_SMOOTHING_S * filtered.sample_rate_hz), 1))
+    power = uniform_filter1d(
+        filtered.samples**2, max(round(_SMOOTHING_S * filtered.sample_rate_hz), 1)
+    )
     return replace(filtered, samples=np.sqrt(np.maximum(power, 0.0)))
 
 
@@ -47,7 +49,10 @@ def coda_end_ns(envelope: Trace, p_ns: int, s_ns: int, times_noise: float = 2.0)
     body = envelope.between(p_ns, s_ns + (s_ns - p_ns) + to_ns(1.0))
     if not len(body.samples) or body.samples.max() < 1.5 * level:
         raise NotMeasurableError("the signal is too weak")
-    tail = envelope.between(max(body.time_at(int(body.samples.argmax())), s_ns), envelope.end_ns - to_ns(_SMOOTHING_S / 2.0))
+    tail = envelope.between(
+        max(body.time_at(int(body.samples.argmax())), s_ns),
+        envelope.end_ns - to_ns(_SMOOTHING_S / 2.0),
+    )
     if not len(quiet := np.flatnonzero(tail.samples < level)):
         raise NotMeasurableError("the record ends before the coda does")
     if tail.samples[: quiet[0]].max(initial=0.0) > 1.5 * body.samples.max():
@@ -62,14 +67,24 @@ def fit_duration_scale(
 
     Where the events' distances cannot tell c from zero to two sigma, it stays at `default_c`.
     """
-    logs, distance, sizes = np.log10(duration_s), np.asarray(distance_km, float), np.asarray(magnitudes, float)
+    logs, distance, sizes = (
+        np.log10(duration_s),
+        np.asarray(distance_km, float),
+        np.asarray(magnitudes, float),
+    )
     if len(sizes) < _FEWEST_EVENTS:
-        raise NotMeasurableError(f"it has {len(sizes)} events with both, and needs {_FEWEST_EVENTS}")
+        raise NotMeasurableError(
+            f"it has {len(sizes)} events with both, and needs {_FEWEST_EVENTS}"
+        )
     if np.ptp(sizes) < 0.5 or np.ptp(logs) < 0.05:
         raise NotMeasurableError("its events are too alike in size")
     design = np.column_stack([np.ones(len(logs)), logs, distance])
     solution, _, rank, _ = np.linalg.lstsq(design, sizes)
     variance = np.sum((sizes - design @ solution) ** 2) / (len(sizes) - 3)
     if rank < 3 or solution[2] ** 2 < 4.0 * variance * np.linalg.inv(design.T @ design)[2, 2]:
-        solution = np.append(np.linalg.lstsq(design[:, :2], sizes - default_c * distance)[0], default_c)
-    return DurationScale(*solution.tolist()), float(np.sqrt(np.mean((sizes - design @ solution) ** 2)))
+        solution = np.append(
+            np.linalg.lstsq(design[:, :2], sizes - default_c * distance)[0], default_c
+        )
+    return DurationScale(*solution.tolist()), float(
+        np.sqrt(np.mean((sizes - design @ solution) ** 2))
+    )

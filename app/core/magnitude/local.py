@@ -18,11 +18,17 @@ def wood_anderson_mm(component: Component, start_ns: int, end_ns: int, gain: flo
     if isinstance(response := component.response, str):
         raise NotMeasurableError(response)
     pieces = (run.between(start_ns - _MARGIN_NS, end_ns + _MARGIN_NS) for run in component.traces)
-    drawn = (ground_motion(each, response, "wood-anderson", _LOWEST_HZ) for each in pieces if len(each.samples) > 8)
+    drawn = (
+        ground_motion(each, response, "wood-anderson", _LOWEST_HZ)
+        for each in pieces
+        if len(each.samples) > 8
+    )
     return [trace.scaled(1000.0 * gain) for trace in drawn]
 
 
-def local_magnitude(amplitude_mm: float, distance_km: float, settings: MagnitudeSettings | None = None) -> float:
+def local_magnitude(
+    amplitude_mm: float, distance_km: float, settings: MagnitudeSettings | None = None
+) -> float:
     """log10 of the zero-to-peak amplitude, plus the correction for hypocentral distance.
 
     The default correction is Hutton and Boore's, which IASPEI adopted.
@@ -33,4 +39,9 @@ def local_magnitude(amplitude_mm: float, distance_km: float, settings: Magnitude
             raise NotMeasurableError("beyond the distances of the ML table")
         return math.log10(amplitude_mm) + float(np.interp(distance_km, *np.transpose(table)))
     spreading = settings.ml_spreading * math.log10(max(distance_km, 0.01) / 100.0)
-    return math.log10(amplitude_mm) + spreading + settings.ml_attenuation * (distance_km - 100.0) + settings.ml_anchor
+    return (
+        math.log10(amplitude_mm)
+        + spreading
+        + settings.ml_attenuation * (distance_km - 100.0)
+        + settings.ml_anchor
+    )

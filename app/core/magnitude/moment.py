@@ -33,21 +33,36 @@ class SourceSpectrum:
 
     def usable(self, least_signal: float) -> Flags:
         """The widest unbroken band in which the signal stands above the noise."""
-        edges = np.flatnonzero(np.diff(self.signal_m_s > least_signal * self.noise_m_s, prepend=False, append=False))
-        first, stop = max(edges.reshape(-1, 2).tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
+        edges = np.flatnonzero(
+            np.diff(self.signal_m_s > least_signal * self.noise_m_s, prepend=False, append=False)
+        )
+        first, stop = max(
+            edges.reshape(-1, 2).tolist(), key=lambda run: run[1] - run[0], default=(0, 0)
+        )
         index = np.arange(len(self.frequency_hz))
         return (first <= index) & (index < stop)
 
 
 def source_spectrum(
-    components: Sequence[Component], start_ns: int, end_ns: int, quiet_until_ns: int, t_star_s: float
+    components: Sequence[Component],
+    start_ns: int,
+    end_ns: int,
+    quiet_until_ns: int,
+    t_star_s: float,
 ) -> SourceSpectrum:
-    """By multitaper, with the noise of an equal stretch (or what there is) before `quiet_until_ns`."""
-    length_s, rate_hz = seconds_between(start_ns, end_ns), min(each.sample_rate_hz for each in components)
+    """By multitaper, with the noise of an equal stretch (or what there is) before
+    `quiet_until_ns`.
+    """
+    length_s, rate_hz = (
+        seconds_between(start_ns, end_ns),
+        min(each.sample_rate_hz for each in components),
+    )
     if length_s * rate_hz < FEWEST_SAMPLES:
         raise NotMeasurableError("the window is too short")
     lowest_hz, highest_hz = 1.0 / length_s, 0.38 * rate_hz
-    frequency_hz = np.geomspace(lowest_hz, highest_hz, round(_POINTS_PER_DECADE * math.log10(highest_hz / lowest_hz)))
+    frequency_hz = np.geomspace(
+        lowest_hz, highest_hz, round(_POINTS_PER_DECADE * math.log10(highest_hz / lowest_hz))
+    )
     power = np.zeros((2, len(frequency_hz)))
     for component in components:
         if isinstance(response := component.response, str):
@@ -73,7 +88,9 @@ def _binned_power(trace: Trace, centres_hz: Floats) -> Floats:
     level = np.median(trace.samples)
     frequency_hz, amplitude = multitaper_amplitude(replace(trace, samples=trace.samples - level))
     spread = 10.0 ** (np.linspace(-0.4, 0.4, 5) / _POINTS_PER_DECADE)
-    return np.asarray(np.mean(np.interp(centres_hz[:, None] * spread, frequency_hz, amplitude**2), axis=1))
+    return np.asarray(
+        np.mean(np.interp(centres_hz[:, None] * spread, frequency_hz, amplitude**2), axis=1)
+    )
 
 
 class BruneFit(NamedTuple):
@@ -83,7 +100,9 @@ class BruneFit(NamedTuple):
     """False if it lies above the band, where only the plateau is seen."""
 
     def spectrum(self, frequency_hz: ArrayLike) -> Floats:
-        return self.plateau_m_s / (1.0 + (np.asarray(frequency_hz, dtype=float) / self.corner_hz) ** 2)
+        return np.asarray(
+            self.plateau_m_s / (1.0 + (np.asarray(frequency_hz, dtype=float) / self.corner_hz) ** 2)
+        )
 
 
 def fit_brune(frequency_hz: Floats, displacement_m_s: Floats) -> BruneFit:
@@ -95,13 +114,22 @@ def fit_brune(frequency_hz: Floats, displacement_m_s: Floats) -> BruneFit:
     best = int(levels.var(axis=1).argmin())
     if corners[best] < frequency_hz[0]:
         raise NotMeasurableError("the plateau lies below the usable band")
-    return BruneFit(float(np.exp(levels[best].mean())), float(corners[best]), bool(corners[best] < frequency_hz[-1]))
+    return BruneFit(
+        float(np.exp(levels[best].mean())),
+        float(corners[best]),
+        bool(corners[best] < frequency_hz[-1]),
+    )
 
 
 def radiation_and_surface(
-    parts: Sequence[str], on_seafloor: bool, tensor: Floats | None = None, azimuth_deg: float = 0.0, takeoff_deg: float = 0.0
+    parts: Sequence[str],
+    on_seafloor: bool,
+    tensor: Floats | None = None,
+    azimuth_deg: float = 0.0,
+    takeoff_deg: float = 0.0,
 ) -> float:
-    """Radiation times surface factor for the parts recorded: "P", or "SV" and "SH", or one of those.
+    """Radiation times surface factor for the parts recorded: "P", or "SV" and "SH", or one of
+    those.
 
     Without a tensor of unit moment, the radiation is its RMS over the sphere.
     """
@@ -115,17 +143,32 @@ def radiation_and_surface(
             "SH": float(across @ ray_directions(azimuth_deg + 90.0, 90.0)),
         }
     own, mean = (
-        math.hypot(*(pattern[part] * (_SEAFLOOR_FACTOR[part] if on_seafloor else 2.0) for part in parts))
+        math.hypot(
+            *(pattern[part] * (_SEAFLOOR_FACTOR[part] if on_seafloor else 2.0) for part in parts)
+        )
         for pattern in (radiation, _MEAN_RADIATION)
     )
     return max(own, _LEAST_SHARE_OF_MEAN * mean)
 
 
 def seismic_moment_nm(
-    plateau_m_s: float, distance_km: float, velocity_km_s: float, density_kg_m3: float, radiation_times_surface: float
+    plateau_m_s: float,
+    distance_km: float,
+    velocity_km_s: float,
+    density_kg_m3: float,
+    radiation_times_surface: float,
 ) -> float:
     """4πρV³ · distance · plateau / (radiation × surface factor), with ρ and V at the source."""
-    return 4.0 * math.pi * density_kg_m3 * (1e3 * velocity_km_s) ** 3 * 1e3 * distance_km * plateau_m_s / radiation_times_surface
+    return (
+        4.0
+        * math.pi
+        * density_kg_m3
+        * (1e3 * velocity_km_s) ** 3
+        * 1e3
+        * distance_km
+        * plateau_m_s
+        / radiation_times_surface
+    )
 
 
 def moment_magnitude(moment_nm: float) -> float:
@@ -141,6 +184,10 @@ def source_radius_m(corner_hz: float, velocity_km_s: float) -> float:
     return _RADIUS_FACTOR * 1e3 * velocity_km_s / corner_hz
 
 
-def slip_and_stress_drop(moment_nm: float, radius_m: float, rigidity_pa: float) -> tuple[float, float]:
+def slip_and_stress_drop(
+    moment_nm: float, radius_m: float, rigidity_pa: float
+) -> tuple[float, float]:
     """Mean slip in m and stress drop in MPa of a circular crack."""
-    return moment_nm / (rigidity_pa * math.pi * radius_m**2), 7.0 / 16.0 * moment_nm / radius_m**3 / 1e6
+    return moment_nm / (
+        rigidity_pa * math.pi * radius_m**2
+    ), 7.0 / 16.0 * moment_nm / radius_m**3 / 1e6

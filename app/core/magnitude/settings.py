@@ -17,27 +17,54 @@ class MagnitudeSettings(Settings):
     """How magnitudes are measured."""
 
     preferred_scale: str = setting(
-        "ML", "Preferred scale", "Gives the event its magnitude, where it can be measured.", choices=SCALES
+        "ML",
+        "Preferred scale",
+        "Gives the event its magnitude, where it can be measured.",
+        choices=SCALES,
     )
-    least_signal: float = setting(2.0, "Least signal", "How many times the noise it must be.", "", (1.0, 1000.0))
+    least_signal: float = setting(
+        2.0, "Least signal", "How many times the noise it must be.", "", (1.0, 1000.0)
+    )
     wood_anderson_gain: float = setting(
-        2080.0, "Wood-Anderson gain", "2080 is the standard; older scales used 2800.", "", (1.0, 1e5)
+        2080.0,
+        "Wood-Anderson gain",
+        "2080 is the standard; older scales used 2800.",
+        "",
+        (1.0, 1e5),
     )
-    ml_spreading: float = setting(1.11, "ML spreading", "n in n log(r/100) + k (r-100) + c.", "", (0.0, 5.0))
-    ml_attenuation: float = setting(0.00189, "ML attenuation", "k in the same.", "1/km", (-0.1, 1.0))
-    ml_anchor: float = setting(3.0, "ML at 100 km", "c in the same: ML for 1 mm at 100 km.", "", (0.0, 6.0))
+    ml_spreading: float = setting(
+        1.11, "ML spreading", "n in n log(r/100) + k (r-100) + c.", "", (0.0, 5.0)
+    )
+    ml_attenuation: float = setting(
+        0.00189, "ML attenuation", "k in the same.", "1/km", (-0.1, 1.0)
+    )
+    ml_anchor: float = setting(
+        3.0, "ML at 100 km", "c in the same: ML for 1 mm at 100 km.", "", (0.0, 6.0)
+    )
     ml_table: str | None = setting(
         None, "ML table", "KM=CORRECTION pairs to interpolate instead (0=1.4,20=1.7,60=2.8)."
     )
-    duration_a: float = setting(-0.87, "Md a", "In a + b log(duration) + c distance.", "", (-20.0, 20.0))
-    duration_b: float = setting(2.0, "Md b", "For stations without fitted coefficients.", "", (0.0, 20.0))
+    duration_a: float = setting(
+        -0.87, "Md a", "In a + b log(duration) + c distance.", "", (-20.0, 20.0)
+    )
+    duration_b: float = setting(
+        2.0, "Md b", "For stations without fitted coefficients.", "", (0.0, 20.0)
+    )
     duration_c: float = setting(0.0035, "Md c", "Likewise.", "1/km", (-1.0, 1.0))
-    density_kg_m3: float = setting(2700.0, "Density", "At the source, if the model has none.", "kg/m³", (1000.0, 6000.0))
+    density_kg_m3: float = setting(
+        2700.0, "Density", "At the source, if the model has none.", "kg/m³", (1000.0, 6000.0)
+    )
     q_p: float = setting(300.0, "Q of P", "The quality factor along the path.", "", (5.0, 1e9))
     q_s: float = setting(200.0, "Q of S", "Likewise.", "", (5.0, 1e9))
-    kappa_s: float = setting(0.0, "Kappa", "Attenuation beneath the station, added to t*.", "s", (0.0, 1.0))
+    kappa_s: float = setting(
+        0.0, "Kappa", "Attenuation beneath the station, added to t*.", "s", (0.0, 1.0)
+    )
     seafloor_below_m: float = setting(
-        -500.0, "Seafloor below", "Stations lower than this have water above them.", "m", (-12000.0, 9000.0)
+        -500.0,
+        "Seafloor below",
+        "Stations lower than this have water above them.",
+        "m",
+        (-12000.0, 9000.0),
     )
 
     def __post_init__(self) -> None:

@@ -45,9 +45,13 @@ class SearchGrid:
         return (int(self.steps.max()) + self.slack[1]) * self.step_ns
 
 
-def search_grid(stations: Sequence[Station], model: FirstArrivals, delays_s: Floats | None = None) -> SearchGrid:
+def search_grid(
+    stations: Sequence[Station], model: FirstArrivals, delays_s: Floats | None = None
+) -> SearchGrid:
     """Over the network and a third as far again, down to two fifths of its width."""
-    latitude, longitude, depth_km = np.transpose([(s.latitude, s.longitude, s.depth_km) for s in stations])
+    latitude, longitude, depth_km = np.transpose(
+        [(s.latitude, s.longitude, s.depth_km) for s in stations]
+    )
     frame = LocalFrame(*centre_of(latitude, longitude))
     north, east = frame.to_local(latitude, longitude)
     reach_km = max(1.33 * float(np.percentile(np.hypot(north, east), 90)), 2.0)
@@ -57,10 +61,16 @@ def search_grid(stations: Sequence[Station], model: FirstArrivals, delays_s: Flo
     nodes = np.reshape(np.meshgrid(across, across, np.median(depth_km) + below_km), (3, -1))
     nodes = nodes[:, np.hypot(nodes[0], nodes[1]) <= 1.05 * reach_km]
     distance_km = np.hypot(nodes[0][:, None] - north, nodes[1][:, None] - east)
-    times_s = model.rays(["P", "S"], distance_km[..., None], nodes[2][:, None, None], depth_km[:, None]).time_s
+    times_s = model.rays(
+        ["P", "S"], distance_km[..., None], nodes[2][:, None, None], depth_km[:, None]
+    ).time_s
     times_s = np.maximum(times_s + (0.0 if delays_s is None else delays_s), 0.0)
     # Half a cell at the slowness of the rock among the nodes, and a little for the model's error.
-    slack_s = [0.5 * cell_km / model.profile.velocity_at(float(np.median(nodes[2])), wave, model.vp_vs) + 0.03 for wave in "PS"]
+    slack_s = [
+        0.5 * cell_km / model.profile.velocity_at(float(np.median(nodes[2])), wave, model.vp_vs)
+        + 0.03
+        for wave in "PS"
+    ]
     step_s = slack_s[0] / 2.0
     places = np.column_stack([*frame.to_geographic(nodes[0], nodes[1]), nodes[2]])
     steps = np.rint(times_s / step_s).astype(np.int64).reshape(len(places), -1)
@@ -70,7 +80,9 @@ def search_grid(stations: Sequence[Station], model: FirstArrivals, delays_s: Flo
 def plain_grid(stations: int, width_km: float) -> SearchGrid:
     """Without a model or positions: onsets coincide if they fall within one window."""
     half_s = max(0.5 * width_km / _SLOWEST_KM_S, 1.0)
-    return SearchGrid(None, np.full((1, 2 * stations), 10, dtype=np.int64), to_ns(half_s / 10.0), (10, 10))
+    return SearchGrid(
+        None, np.full((1, 2 * stations), 10, dtype=np.int64), to_ns(half_s / 10.0), (10, 10)
+    )
 
 
 def binned(strength: Trace, start_ns: int, step_ns: int, into: Samples) -> None:
@@ -79,12 +91,18 @@ def binned(strength: Trace, start_ns: int, step_ns: int, into: Samples) -> None:
     stop = min((strength.end_ns - start_ns) // step_ns, len(into))
     if stop > first:
         edges_s = (start_ns - strength.start_ns + np.arange(first, stop + 1) * step_ns) / NS_PER_S
-        edges = np.minimum(edges_s * strength.sample_rate_hz, len(strength.samples) - 1).astype(np.intp)
-        into[first:stop] = np.maximum(into[first:stop], np.maximum.reduceat(strength.samples, edges)[:-1])
+        edges = np.minimum(edges_s * strength.sample_rate_hz, len(strength.samples) - 1).astype(
+            np.intp
+        )
+        into[first:stop] = np.maximum(
+            into[first:stop], np.maximum.reduceat(strength.samples, edges)[:-1]
+        )
 
 
 @kernel
-def _stack(scores: Samples, steps: Ints, first: int, total: Samples, best: Samples, source: Ints) -> None:
+def _stack(
+    scores: Samples, steps: Ints, first: int, total: Samples, best: Samples, source: Ints
+) -> None:
     """For origin steps from `first` on, the greatest sum along any source's arrivals."""
     for node in range(len(steps)):
         for step in range(len(total)):
@@ -101,7 +119,8 @@ def _stack(scores: Samples, steps: Ints, first: int, total: Samples, best: Sampl
 def find_events(
     strengths: Samples, start_ns: int, grid: SearchGrid, trigger: float, fewest_stations: int
 ) -> list[Detection]:
-    """Events in order of time, from onset strengths [station × (P, S), step] that begin at `start_ns`.
+    """Events in order of time, from onset strengths [station × (P, S), step] that begin at
+    `start_ns`.
 
     The strongest event is taken first and its arrivals are blanked, so that one close behind shows
     and so that its S waves do not make an event of their own.
@@ -112,7 +131,9 @@ def find_events(
     strengths = np.pad(strengths, ((0, 0), (0, 2 * reach)))
     for wave, slack in enumerate(grid.slack):
         strengths[wave::2] = maximum_filter1d(strengths[wave::2], 2 * slack + 1, axis=1)
-    scores = np.log(np.clip(strengths, _NOISE_STRENGTH, _FULL_STRENGTH) / _NOISE_STRENGTH).astype(np.float32)
+    scores = np.log(np.clip(strengths, _NOISE_STRENGTH, _FULL_STRENGTH) / _NOISE_STRENGTH).astype(
+        np.float32
+    )
     ahead = maximum_filter1d(strengths > trigger, reach, axis=1, origin=-(reach // 2))
     possible = np.sum(ahead[0::2] | ahead[1::2], axis=0)[:count] >= fewest_stations
     best, source = np.zeros(count, dtype=np.float32), np.zeros(count, dtype=np.int64)
@@ -121,7 +142,14 @@ def find_events(
         best[first:stop] = 0.0
         edges = np.flatnonzero(np.diff(possible[first:stop], prepend=False, append=False)) + first
         for begin, end in edges.reshape(-1, 2).tolist():
-            _stack(scores, grid.steps, begin, np.empty(end - begin, dtype=np.float32), best[begin:end], source[begin:end])
+            _stack(
+                scores,
+                grid.steps,
+                begin,
+                np.empty(end - begin, dtype=np.float32),
+                best[begin:end],
+                source[begin:end],
+            )
 
     stack(0, count)
     found, rows = [], np.arange(len(scores))
@@ -137,9 +165,14 @@ def find_events(
             best[max(at - blank, 0) : at + blank + 1] = 0.0
             continue
         place = None if grid.places is None else tuple(grid.places[source[at]].tolist())
-        found.append(Detection(start_ns + at * grid.step_ns + grid.step_ns // 2, place, stations, score))
+        found.append(
+            Detection(start_ns + at * grid.step_ns + grid.step_ns // 2, place, stations, score)
+        )
         for row, arrival in enumerate(arrivals.tolist()):
-            both, near = slice(row - row % 2, row - row % 2 + 2), slice(max(arrival - blank, 0), arrival + blank)
+            both, near = (
+                slice(row - row % 2, row - row % 2 + 2),
+                slice(max(arrival - blank, 0), arrival + blank),
+            )
             scores[both, near] = strengths[both, near] = 0.0
         stack(max(at - reach, 0), min(at + reach + blank, count))
     return sorted(found)

@@ -60,7 +60,9 @@ class Component:
             if after.start_ns <= reached_ns:
                 found.append(("overlap", (after.start_ns, min(reached_ns, after.end_ns))))
             else:
-                abuts = after.start_ns - reached_ns < to_ns(1.5 / min(before.sample_rate_hz, after.sample_rate_hz))
+                abuts = after.start_ns - reached_ns < to_ns(
+                    1.5 / min(before.sample_rate_hz, after.sample_rate_hz)
+                )
                 changed = abuts and before.sample_rate_hz != after.sample_rate_hz
                 found.append(("rate change" if changed else "gap", (reached_ns, after.start_ns)))
         return found
@@ -77,6 +79,9 @@ def clipped_stretches(trace: Trace) -> list[Stretch]:
         runs = np.split(at, np.flatnonzero(np.diff(at) > 1) + 1)
         # A slow wave of few counts also has level tops, but it comes to them gently.
         steep = max(0.01 * (most - least), 10.0 * (extreme == round(extreme)))
-        if any(len(run) >= _CLIPPED_RUN and np.abs(samples[max(run[0] - 2, 0)] - extreme) > steep for run in runs):
+        if any(
+            len(run) >= _CLIPPED_RUN and np.abs(samples[max(run[0] - 2, 0)] - extreme) > steep
+            for run in runs
+        ):
             stretches += [(trace.time_at(run[0]), trace.time_at(run[-1])) for run in runs]
     return sorted(stretches)

@@ -19,7 +19,9 @@ def best_match(template: Trace, record: Trace) -> Match | None:
     """By normalised cross-correlation, to a fraction of a sample. None if there is no room."""
     own_s = np.arange(len(template.samples)) / template.sample_rate_hz
     length_s = seconds_between(template.start_ns, template.end_ns)
-    piece = np.interp(np.arange(0.0, length_s + 1e-9, 1.0 / record.sample_rate_hz), own_s, template.samples)
+    piece = np.interp(
+        np.arange(0.0, length_s + 1e-9, 1.0 / record.sample_rate_hz), own_s, template.samples
+    )
     if not 4 < len(piece) <= len(record.samples) - 2 or np.ptp(piece) == 0.0:
         return None
     piece -= piece.mean()
@@ -31,6 +33,8 @@ def best_match(template: Trace, record: Trace) -> Match | None:
     peak = int(np.clip((sign * coefficients).argmax(), 1, len(coefficients) - 2))
     before, top, after = sign * coefficients[peak - 1 : peak + 2]
     curvature = before - 2.0 * top + after
-    offset = float(np.clip(0.5 * (before - after) / curvature, -1.0, 1.0)) if curvature < 0.0 else 0.0
+    offset = (
+        float(np.clip(0.5 * (before - after) / curvature, -1.0, 1.0)) if curvature < 0.0 else 0.0
+    )
     shift_ns = record.start_ns + to_ns((peak + offset) / record.sample_rate_hz) - template.start_ns
     return Match(shift_ns, float(sign * min(top + 0.25 * (after - before) * offset, 1.0)))

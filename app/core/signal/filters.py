@@ -20,7 +20,9 @@ class Filter:
     low_hz: float | None = None
     high_hz: float | None = None
     zero_phase: bool = False
-    """Run forward and back. That puts a precursor ahead of every onset, so it is not for picking."""
+    """Run forward and back. That puts a precursor ahead of every onset, so it is not for
+    picking.
+    """
     poles: int = _ORDER
 
     def __post_init__(self) -> None:
@@ -70,7 +72,10 @@ def _sections(band: Filter, sample_rate_hz: float) -> Floats | None:
     from scipy.signal import butter
 
     return np.vstack(
-        [butter(band.poles, hz, kind, fs=sample_rate_hz, output="sos") for kind, hz in usable.items()]
+        [
+            butter(band.poles, hz, kind, fs=sample_rate_hz, output="sos")
+            for kind, hz in usable.items()
+        ]
     )
 
 

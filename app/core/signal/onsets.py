@@ -44,8 +44,12 @@ def energy_ratio(energy: Floats, after: int, before: int) -> Floats:
     earlier = (total[index] - total[first]) / (index - first)
     ratio = np.ones(count)
     # The floor keeps a rise out of digital silence from looking infinitely strong.
-    floor = 1e-2 * float(np.median(earlier)) + 1e-14 * total[-1] / count + 1e-300 if len(index) else 1.0
-    ratio[index] = np.sqrt(np.maximum(total[index + after] - total[index], 0.0) / after / np.maximum(earlier, floor))
+    floor = (
+        1e-2 * float(np.median(earlier)) + 1e-14 * total[-1] / count + 1e-300 if len(index) else 1.0
+    )
+    ratio[index] = np.sqrt(
+        np.maximum(total[index + after] - total[index], 0.0) / after / np.maximum(earlier, floor)
+    )
     return ratio
 
 
@@ -91,23 +95,32 @@ class OnsetFinder:
         """The best band's amplitude ratio at each sample."""
         return replace(self.lead, samples=np.max([band.ratio for band in self._bands], axis=0))
 
-    def find(self, start_ns: int, end_ns: int, weakest: float, expected_ns: int | None = None) -> Onset | None:
+    def find(
+        self, start_ns: int, end_ns: int, weakest: float, expected_ns: int | None = None
+    ) -> Onset | None:
         """The strongest onset in a stretch, those far from `expected_ns` counting for less."""
         lead = self.lead
-        first, stop = max(lead.index_at(start_ns), 0), min(lead.index_at(end_ns) + 1, len(lead.samples))
+        first, stop = (
+            max(lead.index_at(start_ns), 0),
+            min(lead.index_at(end_ns) + 1, len(lead.samples)),
+        )
         if stop - first < 3:
             return None
         index = np.arange(first, stop)
         prior = np.ones(len(index))
         if expected_ns is not None:
             prior = np.exp(-0.5 * ((index - lead.index_at(expected_ns)) / (0.6 * len(index))) ** 2)
-        band = max(self._bands, key=lambda each: float((np.log(each.ratio[index] + 1e-9) * prior).max()))
+        band = max(
+            self._bands, key=lambda each: float((np.log(each.ratio[index] + 1e-9) * prior).max())
+        )
         peak = first + int((np.log(band.ratio[index] + 1e-9) * prior).argmax())
         if band.ratio[peak] < weakest:
             return None
         onset = self._timed(band, peak, max(first - band.width // 2, 0))
         slack_ns = to_ns(0.5 * band.width / lead.sample_rate_hz)
-        return onset if onset and start_ns - slack_ns <= onset.time_ns <= end_ns + slack_ns else None
+        return (
+            onset if onset and start_ns - slack_ns <= onset.time_ns <= end_ns + slack_ns else None
+        )
 
     def _shaped(self, band: _Band, start: int, peak: int, stop: int) -> Floats:
         """The samples through the gentlest filter that still shows the wave well.
@@ -118,18 +131,29 @@ class OnsetFinder:
         raw, clean = self._raw[:, lead_in:stop], self._rows[:, lead_in:stop]
         options = [
             self._through(Filter(low_hz, high * band.low_hz), rows)[:, start - lead_in :]
-            for rows, low_hz in ((raw, band.low_hz / 6.0), (raw, band.low_hz / 2.0), (clean, band.low_hz))
+            for rows, low_hz in (
+                (raw, band.low_hz / 6.0),
+                (raw, band.low_hz / 2.0),
+                (clean, band.low_hz),
+            )
             for high in (16.0, 6.0)
         ]
         quiet = slice(0, max(peak - start - band.width, 4))
         options = [rows - rows[:, quiet].mean(axis=1, keepdims=True) for rows in options]
-        contrast = [np.mean(rows[:, peak - start :] ** 2) / (np.mean(rows[:, quiet] ** 2) + 1e-300) for rows in options]
+        contrast = [
+            np.mean(rows[:, peak - start :] ** 2) / (np.mean(rows[:, quiet] ** 2) + 1e-300)
+            for rows in options
+        ]
         enough = min(0.4 * max(contrast), _AMPLE_CONTRAST**2)
         return next(rows for rows, each in zip(options, contrast, strict=True) if each >= enough)
 
     def _timed(self, band: _Band, peak: int, earliest: int) -> Onset | None:
         strength, rate_hz = float(band.ratio[peak]), self.lead.sample_rate_hz
-        start = max(peak - (2 if self._in_coda else 4) * band.width, earliest - band.width * (not self._in_coda), 0)
+        start = max(
+            peak - (2 if self._in_coda else 4) * band.width,
+            earliest - band.width * (not self._in_coda),
+            0,
+        )
         stop = min(peak + band.width, len(band.ratio))
         if stop - start < 12:
             return None
@@ -139,13 +163,25 @@ class OnsetFinder:
         curve = akaike_curve(rows, ringing)
         at = int(curve.argmin())
         noise = max(float(rows[0, : max(at - band.width // 3, 3)].std()), ringing, 1e-300)
-        at, polarity, first_swing = _first_swing(rows[0] / noise, at, band.width) if len(rows) == 1 else (at, None, strength)
+        at, polarity, first_swing = (
+            _first_swing(rows[0] / noise, at, band.width)
+            if len(rows) == 1
+            else (at, None, strength)
+        )
         signal = rows[0, at : at + band.width]
         period_s = 2.0 * len(signal) / (np.count_nonzero(np.diff(np.signbit(signal))) + 1) / rate_hz
         plausible = np.flatnonzero(curve < curve.min() + max(period_s * rate_hz, 4.0))
-        uncertainty_s = max(1.0 / rate_hz, 0.4 * np.ptp([at, *plausible]) / rate_hz, period_s / strength)
+        uncertainty_s = max(
+            1.0 / rate_hz, 0.4 * np.ptp([at, *plausible]) / rate_hz, period_s / strength
+        )
         time_ns = round(self.lead.time_at(start + at - 0.5), -3)
-        return Onset(time_ns, float(f"{uncertainty_s:.2g}"), strength, polarity, first_swing > 2.0 * _CLEAR_SWING)
+        return Onset(
+            time_ns,
+            float(f"{uncertainty_s:.2g}"),
+            strength,
+            polarity,
+            first_swing > 2.0 * _CLEAR_SWING,
+        )
 
 
 def _first_swing(scaled: Floats, at: int, reach: int) -> tuple[int, int | None, float]:
@@ -157,14 +193,22 @@ def _first_swing(scaled: Floats, at: int, reach: int) -> tuple[int, int | None, 
     edges = np.concatenate([[0], np.flatnonzero(np.diff(np.signbit(scaled))) + 1])
     sizes = np.maximum.reduceat(np.abs(scaled), edges)
     swing = int(np.searchsorted(edges, at, "right")) - 1
-    while swing + 1 < len(sizes) and sizes[swing] < _QUIET_SWING and edges[swing + 1] < at + reach // 2:
+    while (
+        swing + 1 < len(sizes)
+        and sizes[swing] < _QUIET_SWING
+        and edges[swing + 1] < at + reach // 2
+    ):
         swing += 1
     while swing > 1 and sizes[swing - 1] > 0.8 * _CLEAR_SWING and edges[swing - 1] > at - reach:
         swing -= 1
     ends = [*edges[1:], len(scaled)]
     own = np.abs(scaled[edges[swing] : ends[swing]])
     risen = int(np.argmax(own >= min(_CLEAR_SWING, own.max())))
-    begins = int(edges[swing]) + int(np.flatnonzero(np.concatenate([[True], own[:risen] < 1.0]))[-1])
-    is_clear = sizes[swing] > _CLEAR_SWING and (swing == 0 or sizes[swing - 1] < max(_QUIET_SWING, min(0.1 * sizes[swing], 3.0)))
+    begins = int(edges[swing]) + int(
+        np.flatnonzero(np.concatenate([[True], own[:risen] < 1.0]))[-1]
+    )
+    is_clear = sizes[swing] > _CLEAR_SWING and (
+        swing == 0 or sizes[swing - 1] < max(_QUIET_SWING, min(0.1 * sizes[swing], 3.0))
+    )
     polarity = int(np.sign(scaled[edges[swing] + risen])) if is_clear else None
     return max(begins, at - reach, 1), polarity, float(sizes[swing])

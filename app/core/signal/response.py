@@ -62,9 +62,11 @@ def ground_motion(trace: Trace, response: InstrumentResponse, kind: str, lowest_
         padded[:pad] *= ramp
         padded[-pad:] *= ramp[::-1]
     length = next_fast_len(len(padded) + pad, real=True)
-    frequency_hz = np.fft.rfftfreq(length, 1.0 / rate_hz)
+    frequency_hz = np.fft.rfftfreq(length, 1.0 / rate_hz).astype(float)
     s = 2j * np.pi * np.maximum(frequency_hz, 1e-12)
-    factor = response.to_velocity(frequency_hz) * high_pass_gain(frequency_hz, lowest_hz)
+    factor = np.multiply(
+        response.to_velocity(frequency_hz), high_pass_gain(frequency_hz, lowest_hz)
+    )
     factor *= np.sin(np.pi / 2.0 * np.clip((0.47 - frequency_hz / rate_hz) / 0.07, 0.0, 1.0)) ** 2
     if kind == "displacement":
         factor /= s

@@ -38,7 +38,11 @@ def _directions(frame: str, approach: Approach | None) -> list[tuple[float, floa
         return [(0.0, -90.0), (away_deg, 0.0), (away_deg + 90.0, 0.0)]
     if (incidence_deg := approach.incidence_deg) is None:
         raise RiftscopeError("no ray to rotate to")
-    return [(away_deg, incidence_deg - 90.0), (away_deg + 180.0, -incidence_deg), (away_deg + 90.0, 0.0)]
+    return [
+        (away_deg, incidence_deg - 90.0),
+        (away_deg + 180.0, -incidence_deg),
+        (away_deg + 90.0, 0.0),
+    ]
 
 
 def common_samples(traces: Sequence[Trace]) -> tuple[Trace, Floats] | None:
@@ -54,11 +58,17 @@ def common_samples(traces: Sequence[Trace]) -> tuple[Trace, Floats] | None:
     return lead, np.array(rows)
 
 
-def rotated(components: Sequence[Component], frame: str, approach: Approach | None = None) -> list[Component]:
+def rotated(
+    components: Sequence[Component], frame: str, approach: Approach | None = None
+) -> list[Component]:
     """The three components in "ZNE", "ZRT" or "LQT", wherever all three have samples."""
     if len(components) != 3:
         raise RiftscopeError("rotation needs three components")
-    given = [(c.azimuth_deg, c.dip_deg) for c in components if c.azimuth_deg is not None and c.dip_deg is not None]
+    given = [
+        (c.azimuth_deg, c.dip_deg)
+        for c in components
+        if c.azimuth_deg is not None and c.dip_deg is not None
+    ]
     if len(given) != 3:
         raise RiftscopeError("orientation unknown")
     if len({component.unit for component in components}) > 1:
@@ -72,13 +82,23 @@ def rotated(components: Sequence[Component], frame: str, approach: Approach | No
     for traces in product(*(component.traces for component in components)):
         if shared := common_samples(traces):
             for own, name, samples in zip(runs, frame, turn @ shared[1], strict=True):
-                own.append(replace(shared[0], channel=shared[0].channel[:-1] + name, samples=samples))
+                own.append(
+                    replace(shared[0], channel=shared[0].channel[:-1] + name, samples=samples)
+                )
     if not runs[0]:
         raise RiftscopeError("the components share no time")
     clipped = tuple(sorted(stretch for component in components for stretch in component.clipped))
     dead = "a component is dead" * any(component.is_dead for component in components)
     return [
-        Component(tuple(own), name in "ZL", azimuth_deg % 360.0, dip_deg, clipped=clipped, unit=components[0].unit, remark=dead)
+        Component(
+            tuple(own),
+            name in "ZL",
+            azimuth_deg % 360.0,
+            dip_deg,
+            clipped=clipped,
+            unit=components[0].unit,
+            remark=dead,
+        )
         for own, name, (azimuth_deg, dip_deg) in zip(runs, frame, wanted, strict=True)
     ]
 

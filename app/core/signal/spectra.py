@@ -28,7 +28,7 @@ def multitaper_amplitude(trace: Trace) -> tuple[Floats, Floats]:
     power = np.sum(np.abs(np.fft.rfft(tapers * samples, 2 * len(samples))) ** 2, axis=0)
     energy = samples**2
     weight = float(np.sum(tapers**2, axis=0) @ energy / energy.sum()) if energy.any() else 1.0
-    frequency_hz = np.fft.rfftfreq(2 * len(samples), 1.0 / trace.sample_rate_hz)
+    frequency_hz = np.fft.rfftfreq(2 * len(samples), 1.0 / trace.sample_rate_hz).astype(float)
     return frequency_hz[1:], np.sqrt(power[1:] / weight) / trace.sample_rate_hz
 
 
@@ -40,5 +40,5 @@ def spectrogram(trace: Trace, window_samples: int, columns: int) -> tuple[Floats
     tapered = (frames - frames.mean(axis=1, keepdims=True)) * np.hanning(window_samples)
     power = np.abs(np.fft.rfft(tapered, 4 * window_samples)) ** 2
     time_s = (np.arange(len(frames)) * step + (window_samples - 1) / 2.0) / trace.sample_rate_hz
-    frequency_hz = np.fft.rfftfreq(4 * window_samples, 1.0 / trace.sample_rate_hz)
+    frequency_hz = np.fft.rfftfreq(4 * window_samples, 1.0 / trace.sample_rate_hz).astype(float)
     return time_s, frequency_hz, 10.0 * np.log10(np.maximum(power, 1e-12 * power.max() + 1e-300))

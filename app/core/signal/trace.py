@@ -36,6 +36,20 @@ class Trace:
     def scaled(self, factor: float) -> "Trace":
         return replace(self, samples=self.samples * factor)
 
+    def envelope(self, width: int) -> "Trace":
+        """The least and greatest of every `width` samples in turn, which draws as the samples
+        would.
+        """
+        if width <= 2 or len(self.samples) < 2 * width:
+            return self
+        edges = np.arange(0, len(self.samples), width)
+        pairs = np.column_stack(
+            [each.reduceat(self.samples, edges) for each in (np.minimum, np.maximum)]
+        )
+        return replace(
+            self, sample_rate_hz=2.0 * self.sample_rate_hz / width, samples=pairs.ravel()
+        )
+
     def index_at(self, time_ns: int) -> int:
         """Of the nearest sample, which may lie outside the trace."""
         return round(seconds_between(self.start_ns, time_ns) * self.sample_rate_hz)

@@ -59,7 +59,10 @@ def station_rows(stations: Iterable[Station], delays: Mapping[int, StationDelay]
 
 
 def event_rows(bundles: Iterable[EventBundle]) -> Rows:
-    place, size = "latitude longitude depth_km", "magnitude magnitude_type moment_nm type fixed reviewed comment"
+    place, size = (
+        "latitude longitude depth_km",
+        "magnitude magnitude_type moment_nm type fixed reviewed comment",
+    )
     quality = "rms_s gap_deg erh_km erz_km nearest_km used_picks depth_fixed model_name"
     yield f"event time {place} {size} {quality} notes".split()
     for bundle in bundles:
@@ -75,7 +78,10 @@ def event_rows(bundles: Iterable[EventBundle]) -> Rows:
 
 
 def pick_rows(bundles: Iterable[EventBundle]) -> Rows:
-    reading = "uncertainty_s polarity network location channel onset enabled automatic nodal lower_s upper_s"
+    reading = (
+        "uncertainty_s polarity network location channel onset "
+        "enabled automatic nodal lower_s upper_s"
+    )
     ray = "azimuth_deg takeoff_deg distance_km importance"
     yield f"event station phase time {reading} residual_s used {ray}".split()
     for bundle in bundles:
@@ -135,7 +141,13 @@ def station_magnitude_rows(magnitudes: Iterable[tuple[str, Magnitude]]) -> Rows:
     yield f"event scale {names} start end".replace("value", "magnitude").split()
     for name, magnitude in magnitudes:
         for each in magnitude.stations:
-            yield name, magnitude.scale, *_values(each, names), _time(each.start_ns), _time(each.end_ns)
+            yield (
+                name,
+                magnitude.scale,
+                *_values(each, names),
+                _time(each.start_ns),
+                _time(each.end_ns),
+            )
 
 
 def profile_rows(profile: VelocityProfile) -> Rows:

@@ -25,7 +25,7 @@ def _menu(name: str, *groups: list[tuple[str, ...]]) -> Iterator[ActionSpec]:
             )
 
 
-# Every picking action has a key under the left hand, so that the right can stay on the mouse.
+# The common picking actions have keys under the left hand, so that the right can stay on the mouse.
 ACTIONS = (
     *_menu(
         "File",
@@ -50,18 +50,38 @@ ACTIONS = (
     *_menu(
         "Edit",
         [("edit.undo", "Undo", "Ctrl+Z"), ("edit.redo", "Redo", "Ctrl+Shift+Z", "Ctrl+Y")],
-        [("edit.settings", "Settings…", "Ctrl+,")],
+        [
+            ("edit.corrections", "Reversals and clock errors…"),
+            ("edit.settings", "Settings…", "Ctrl+,"),
+            ("edit.keys", "Keys…"),
+        ],
     ),
     *_menu(
         "Event",
         [
             ("event.next", "Next event", "E", "PgDown"),
             ("event.previous", "Previous event", "Q", "PgUp"),
+            ("event.next_unreviewed", "Next unreviewed event", "N"),
+            ("event.finish", "Mark reviewed and go to the next", "Shift+E"),
         ],
-        [("event.new", "New event…", "Ctrl+Shift+N"), ("event.delete", "Delete event")],
         [
+            ("event.describe", "Type, comment and review…", "F2"),
+            ("event.new", "New event…", "Ctrl+Shift+N"),
+            ("records.make_event", "New event from the selection", "Return"),
+            ("event.merge", "Merge with another…"),
+            ("event.delete", "Delete event"),
+        ],
+        [
+            ("event.autopick", "Pick automatically", "Ctrl+P"),
             ("event.locate", "Locate", "Ctrl+L"),
+            ("event.magnitudes", "Measure magnitudes", "Ctrl+M"),
+        ],
+        [
+            ("event.detect", "Detect events in all records"),
+            ("event.autopick_all", "Pick all unreviewed events"),
             ("event.locate_all", "Locate all events", "Ctrl+Shift+L"),
+            ("event.magnitudes_all", "Measure all magnitudes"),
+            ("event.fit_durations", "Fit duration coefficients…"),
         ],
     ),
     *_menu(
@@ -69,6 +89,8 @@ ACTIONS = (
         [
             ("pick.p", "Pick P at the cursor", "P", "A"),
             ("pick.s", "Pick S at the cursor", "S"),
+            ("pick.named", "Pick another phase at the cursor…", "Shift+P"),
+            ("pick.snap", "Snap to the onset near the cursor", "Shift+A"),
             ("pick.delete", "Delete the pick", "Del", "Backspace", "B"),
             ("pick.other_phase", "Go to the other phase", "W"),
         ],
@@ -78,25 +100,57 @@ ACTIONS = (
             ("pick.much_earlier", "Ten samples earlier", "Shift+Left", "Shift+Z"),
             ("pick.much_later", "Ten samples later", "Shift+Right", "Shift+X"),
         ],
-        [("pick.up", "Polarity up", "C", "U"), ("pick.down", "Polarity down", "D")],
+        [
+            ("pick.up", "Polarity up", "C", "U"),
+            ("pick.down", "Polarity down", "D"),
+            ("pick.nodal", "Polarity nodal", "Shift+D"),
+            ("pick.onset", "Impulsive or emergent", "I"),
+        ],
         [
             ("pick.class0", "Uncertainty class 0", "0", "`"),
             *((f"pick.class{n}", f"Uncertainty class {n}", str(n)) for n in (1, 2, 3)),
             ("pick.switch", "Switch the pick off or on", "4"),
         ],
         [
-            ("pick.next_station", "Next station", "Down", "Space"),
-            ("pick.previous_station", "Previous station", "Up", "Shift+Space"),
-            ("pick.next_sensor", "Next sensor of the station", "V"),
-            ("pick.next_component", "Next component in the section", "T"),
+            ("pick.similar", "Overlay a similar event", "O"),
+            ("pick.take_similar", "Take its pick", "Shift+O"),
         ],
         [
-            ("pick.next_filter", "Next filter", "F"),
-            ("pick.previous_filter", "Previous filter", "Shift+F"),
-            ("pick.louder", "More gain", "G"),
-            ("pick.quieter", "Less gain", "Shift+G"),
-            ("pick.zoom_in", "Zoom in", "+", "="),
-            ("pick.zoom_out", "Zoom out", "-"),
+            ("pick.next_station", "Next station", "Down", "Space"),
+            ("pick.previous_station", "Previous station", "Up", "Shift+Space"),
+        ],
+    ),
+    *_menu(
+        "Traces",
+        [
+            ("traces.next_filter", "Next filter", "F"),
+            ("traces.previous_filter", "Previous filter", "Shift+F"),
+            ("traces.own_filter", "Own filter…", "Ctrl+F"),
+            ("traces.zero_phase", "Zero-phase filtering?"),
+            ("traces.raw", "Raw trace beneath?", "Shift+R"),
+        ],
+        [
+            ("traces.next_component", "Next component in the section", "T"),
+            ("traces.next_sensor", "Next sensor of the station", "V"),
+            ("traces.next_frame", "Next rotation", "H"),
+            ("traces.next_units", "Next unit", "M"),
+        ],
+        [
+            ("traces.next_alignment", "Next alignment", "J"),
+            ("traces.next_order", "Next order of stations", "K"),
+            ("traces.true_distance", "True distance?", "Shift+K"),
+            ("traces.common_scale", "One scale for all?", "Shift+S"),
+        ],
+        [
+            ("traces.spectrogram", "Spectrogram?", "Y"),
+            ("traces.inspector", "Spectrum and particle motion?", "Shift+Y"),
+            ("traces.listen", "Listen", "Shift+L"),
+        ],
+        [
+            ("traces.louder", "More gain", "G"),
+            ("traces.quieter", "Less gain", "Shift+G"),
+            ("traces.zoom_in", "Zoom in", "+", "="),
+            ("traces.zoom_out", "Zoom out", "-"),
         ],
     ),
     *_menu(
@@ -114,8 +168,14 @@ ACTIONS = (
             ("view.catalogue", "Catalogue?", "Ctrl+2"),
             ("view.mechanism", "Mechanism?", "Ctrl+3"),
             ("view.model", "Model?", "Ctrl+4"),
+            ("view.magnitude", "Magnitude?", "Ctrl+5"),
+            ("view.records", "Records?", "Ctrl+6"),
         ],
-        [("view.reset", "Reset the view", "R"), ("map.draw_section", "Draw a section?", "L")],
+        [
+            ("view.reset", "Reset the view", "R"),
+            ("map.draw_section", "Draw a section?", "L"),
+            ("map.cloud", "Probability cloud?", "Shift+C"),
+        ],
         [("view.reset_layout", "Restore the panels"), ("view.dark", "Dark theme?", "Ctrl+T")],
     ),
     *_menu(
@@ -129,6 +189,13 @@ ACTIONS = (
 )
 
 
+Keymap = dict[str, tuple[str, ...]]
+
+
+def default_keys() -> Keymap:
+    return {spec.id: spec.keys for spec in ACTIONS}
+
+
 class Actions(QObject):
     """An action is enabled while something that can carry it out is on show."""
 
@@ -140,11 +207,17 @@ class Actions(QObject):
             action = self._actions[spec.id] = QAction(
                 spec.text, self, checkable=spec.checkable, enabled=False
             )
-            action.setShortcuts([QKeySequence(key) for key in spec.keys])
-            action.setToolTip(f"{spec.text} ({spec.keys[0]})" if spec.keys else spec.text)
             action.setObjectName(spec.id)
             action.triggered.connect(self._carry_out)
             self._handlers[spec.id] = {}
+        self.set_keys(default_keys())
+
+    def set_keys(self, keys: Keymap) -> None:
+        self.keys = keys
+        for spec in ACTIONS:
+            action, own = self._actions[spec.id], keys[spec.id]
+            action.setShortcuts([QKeySequence(key) for key in own])
+            action.setToolTip(f"{spec.text} ({own[0]})" if own else spec.text)
 
     def __getitem__(self, action_id: str) -> QAction:
         return self._actions[action_id]

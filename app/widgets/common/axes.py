@@ -1,7 +1,12 @@
 """The look of pyqtgraph's axes."""
 
+from functools import partial
+
+import numpy as np
 import pyqtgraph as pg
 
+from ...core.arrays import Floats
+from .painting import minus
 from .theme import theme
 
 
@@ -9,9 +14,19 @@ def name_axes(plot: pg.PlotWidget, bottom: str, left: str) -> None:
     """Titles carry their units, so pyqtgraph must not rescale the numbers."""
     plot.plotItem.hideButtons()
     for side, title in (("bottom", bottom), ("left", left)):
-        plot.setLabel(side, title)
-        plot.getAxis(side).enableAutoSIPrefix(False)
-        plot.getAxis(side).setStyle(maxTickLevel=1, tickLength=4)
+        axis = plot.getAxis(side)
+        axis.enableAutoSIPrefix(False)
+        axis.autoSIPrefixScale = 1.0  # switching it off leaves the last factor in force
+        axis.setLabel(title)
+        axis.setStyle(maxTickLevel=2 if axis.logMode else 1, tickLength=4)
+        axis.logTickStrings = partial(_log_labels, axis)
+
+
+def _log_labels(axis: pg.AxisItem, exponents: list[float], *_: float) -> list[str]:
+    """Powers of ten, and 2 and 5 times them where there is room."""
+    length = axis.width() if axis.orientation == "bottom" else axis.height()
+    leading = ("1", "2", "5") if length / max(axis.range[1] - axis.range[0], 1e-9) > 110.0 else ("1",)
+    return [minus(f"{10.0**each:.3g}") if f"{10.0**each:.0e}"[0] in leading else "" for each in exponents]
 
 
 def colour_axes(plot: pg.PlotWidget) -> None:
@@ -19,3 +34,28 @@ def colour_axes(plot: pg.PlotWidget) -> None:
     for side in ("bottom", "left"):
         plot.getAxis(side).setPen(theme().faint)
         plot.getAxis(side).setTextPen(theme().muted)
+
+
+def draw_spectra(
+    plot: pg.PlotWidget, title: str, curves: tuple[Floats, Floats, Floats] | None
+) -> None:
+    """Signal and noise against frequency on logarithmic axes, in place of what the plot held."""
+    plot.clear()
+    plot.setLogMode(x=True, y=True)
+    plot.addLegend(offset=(6, -6)).setLabelTextColor(theme().muted)
+    name_axes(plot, "Frequency (Hz)", title)
+    colour_axes(plot)
+    if curves:
+        frequency_hz, signal, noise = curves
+        for name, values, colour in (
+            ("Noise", noise, theme().faint),
+            ("Signal", signal, theme().trace),
+        ):
+            plot.plot(
+                frequency_hz,
+                np.maximum(values, 1e-300),
+                pen=pg.mkPen(colour, width=1.3),
+                name=name,
+                antialias=True,
+            )
+        plot.autoRange()

@@ -107,3 +107,11 @@ def draw_synthetic_mark(painter: QPainter, area: QRect | QRectF) -> None:
     painter.setFont(small_font())
     painter.setPen(pen(theme().warning, alpha=0.85))
     text_at(painter, area.right() - 6, area.top() + 3, "synthetic", (1.0, 0.0))
+
+
+def nearest(points: Floats, to: Floats, reach: float = 9.0) -> tuple[float, int] | None:
+    """The distance in pixels and the index of the point under a click, if any."""
+    distances = (
+        np.nan_to_num(np.hypot(*(points - to).T), nan=np.inf) if len(points) else np.array([np.inf])
+    )
+    return (float(distances.min()), int(distances.argmin())) if distances.min() < reach else None

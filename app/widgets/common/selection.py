@@ -13,6 +13,7 @@ class Selection(QObject):
     station_changed = Signal()
     section_changed = Signal()
     model_changed = Signal()
+    origin_changed = Signal()
 
     def __init__(self, project: Project, parent: QObject) -> None:
         super().__init__(parent)
@@ -20,6 +21,10 @@ class Selection(QObject):
         self.model_id: int | None = project.state("model")
         self.station: str | None = None
         self.pick_id: int | None = None
+        self.origin_id: int | None = None
+        """Another origin of the event, to compare with the preferred one."""
+        self.upcoming: list[int] = []
+        """The events that a key would go to next, for views to have ready."""
         line = project.state("section")
         self.section = line and SectionLine(
             tuple(line["start"]), tuple(line["end"]), line["width_km"]
@@ -27,7 +32,7 @@ class Selection(QObject):
 
     def select_event(self, event_id: int | None) -> None:
         if event_id != self.event_id:
-            self.event_id, self.station, self.pick_id = event_id, None, None
+            self.event_id, self.station, self.pick_id, self.origin_id = event_id, None, None, None
             self.event_changed.emit()
 
     def select_station(self, station: str | None, pick_id: int | None = None) -> None:
@@ -38,6 +43,10 @@ class Selection(QObject):
     def select_section(self, line: SectionLine) -> None:
         self.section = line
         self.section_changed.emit()
+
+    def select_origin(self, origin_id: int | None) -> None:
+        self.origin_id = origin_id
+        self.origin_changed.emit()
 
     def select_model(self, model_id: int | None) -> None:
         if model_id != self.model_id:

@@ -18,6 +18,7 @@ from ...workflows.locating import warm_up
 from ...workflows.review import EventReview, review_event
 from .actions import Actions
 from .catalogue import Catalogue
+from .cloud import CloudSampler
 from .jobs import Jobs
 from .selection import Selection
 
@@ -48,6 +49,7 @@ class Session(QObject):
         self._default_section: SectionLine | None = None
         self._kernels_ready, self._location_s = False, 0.0
         self._preferences: dict[str, Any] = project.state("preferences") or {}
+        self.cloud = CloudSampler(self)
         self._keep_selection_valid()
         self._stored_state = self._view_state()
         self._review_again()
@@ -91,6 +93,12 @@ class Session(QObject):
         if self._preferences.get(key) != value:
             self._preferences[key] = value
             self.preference_changed.emit(key)
+
+    def switch(self, action_id: str) -> Callable[[], None]:
+        """The handler for a checkable action that is a preference of the same name."""
+        action = self.actions[action_id]
+        action.setChecked(self.preference(action_id, False))
+        return lambda: self.prefer(action_id, action.isChecked())
 
     @property
     def section(self) -> SectionLine | None:

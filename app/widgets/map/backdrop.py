@@ -11,8 +11,8 @@ from ...core.arrays import Floats
 from ...core.geodesy import KM_PER_DEGREE, LocalFrame, wrap_longitude
 from ...formats.coastlines import shores_within
 from ..common.painting import polygon, round_step, round_ticks, small_font, text_at
+from ..common.plot import Viewport
 from ..common.theme import pen, shade, theme
-from .plot import Viewport
 
 _FARTHEST_KM = 9000.0  # beyond this the projection tears outlines apart
 

@@ -10,9 +10,9 @@ from ...core.geodesy import SectionLine, bulk_range
 from ...core.wording import counted
 from ..common.axes import name_axes
 from ..common.painting import small_font, text_at
+from ..common.plot import Viewport
 from ..common.session import Session
 from ..common.theme import pen, theme
-from .plot import Viewport
 from .seismicity import SeismicityView
 
 

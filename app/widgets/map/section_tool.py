@@ -10,9 +10,9 @@ from PySide6.QtGui import QPainter
 from ...core.arrays import Floats
 from ...core.geodesy import GridFrame, LocalFrame, SectionLine
 from ..common.painting import polygon, small_font, text_at
+from ..common.plot import Plot, Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
-from .plot import Plot, Viewport
 
 _SHORTEST_KM = 0.01
 

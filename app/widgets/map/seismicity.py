@@ -2,17 +2,18 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
+from ...core.records import Origin
 from ..common.colours import ColourScale, draw_colour_bar
-from ..common.painting import draw_advice, draw_synthetic_mark
+from ..common.painting import draw_advice, draw_synthetic_mark, nearest, polygon
+from ..common.plot import Plot, Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
 from ..common.view import View
 from . import symbols
-from .plot import Plot, Viewport
 
 
 class SeismicityView(View):
@@ -32,9 +33,16 @@ class SeismicityView(View):
         self.overlay = self.plot.add_layer(self.draw_overlay)
         self.plot.box.clicked.connect(self._select_at)
         self.handlers["view.reset"] = self.fit
+        self.handlers["map.cloud"] = session.switch("map.cloud")
         self.follow(self.plot.restyle)
         self.follow(self.show_catalogue, session.catalogue_changed, session.preference_changed)
-        self.follow(self.overlay.refresh, session.review_changed, self.selection.station_changed)
+        self.follow(
+            self.overlay.refresh,
+            session.review_changed,
+            self.selection.station_changed,
+            self.selection.origin_changed,
+            session.cloud.changed,
+        )
 
     def place(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
         raise NotImplementedError
@@ -94,6 +102,9 @@ class SeismicityView(View):
             symbols.draw_stations(
                 painter, viewport, stations, pixels, picked, self.selection.station
             )
+        if len(cloud := self.session.cloud.points) and self.station_points.size:
+            symbols.draw_cloud(painter, viewport.pixels(*self.place(*cloud.T).T))
+        self._draw_other_origin(painter, viewport, point)
         if review and review.origin and point is not None:
             symbols.draw_current_event(painter, viewport.pixels(*point))
             if review.origin.covariance:
@@ -112,10 +123,28 @@ class SeismicityView(View):
             draw_synthetic_mark(painter, viewport.area)
         draw_advice(painter, viewport.area.toRect(), self.advice)
 
+    def _draw_other_origin(
+        self, painter: QPainter, viewport: Viewport, current: Floats | None
+    ) -> None:
+        other = self.session.project.get(Origin, self.selection.origin_id)
+        if other is None or current is None or other.depth_km is None:
+            return
+        if np.isfinite(
+            point := self.place([other.latitude], [other.longitude], [other.depth_km])[0]
+        ).all():
+            painter.setPen(pen(theme().warning, 1.4))
+            painter.setBrush(shade(theme().warning, 0.15))
+            painter.drawPolyline(polygon(viewport.pixels(*np.transpose([point, current]))))
+            painter.drawEllipse(QPointF(*viewport.pixels(*point)), 4.0, 4.0)
+            if other.covariance:
+                symbols.draw_ellipse(
+                    painter, viewport, point.tolist(), other.covariance, self.plane
+                )
+
     def _select_at(self, point: Floats) -> None:
         viewport, catalogue = self.plot.view_port(), self.session.catalogue
         event, station = (
-            symbols.nearest(viewport.pixels(*each.T), point)
+            nearest(viewport.pixels(*each.T), point)
             for each in (self.event_points, self.station_points)
         )
         if station and not (event and event < station):

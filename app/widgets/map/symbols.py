@@ -15,13 +15,12 @@ from ...core.times import NS_PER_S, format_time
 from ..common.catalogue import Catalogue
 from ..common.colours import Colours, ColourScale
 from ..common.painting import Labeller, polygon, small_font
+from ..common.plot import Viewport
 from ..common.stamps import Stamper
 from ..common.theme import pen, theme
-from .plot import Viewport
 
 COLOUR_BY = ["Depth", "Time", "Magnitude"]
 MOST_AS_SYMBOLS = 2500
-_PICK_PIXELS = 9.0
 _SEEN_ON_ANY_GROUND = (28, 228)  # the ends of the colour map vanish on black or white
 _UNKNOWN = (140, 140, 140, 255)
 _TRIANGLE = ((0.0, -1.0), (0.9, 0.6), (-0.9, 0.6))
@@ -152,13 +151,6 @@ def draw_stations(
             )
 
 
-def nearest(points: Floats, to: Floats) -> tuple[float, int] | None:
-    """The distance in pixels and the index of the point under a click, if any."""
-    distances = (
-        np.nan_to_num(np.hypot(*(points - to).T), nan=np.inf) if len(points) else np.array([np.inf])
-    )
-    return (
-        (float(distances.min()), int(distances.argmin()))
-        if distances.min() < _PICK_PIXELS
-        else None
-    )
+def draw_cloud(painter: QPainter, points: Floats) -> None:
+    painter.setPen(pen(theme().p, 2.0, alpha=0.4))
+    painter.drawPoints(polygon(points[np.isfinite(points).all(axis=1)]))

@@ -10,10 +10,10 @@ from PySide6.QtGui import QPainter
 from ...core.arrays import Floats
 from ...core.geodesy import LocalFrame, bulk_range
 from ..common.controls import checkbox, chooser, label, stretch
+from ..common.plot import Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
 from .backdrop import Coast, Region, draw_graticule, draw_scale_bar
-from .plot import Viewport
 from .section_tool import SectionTool
 from .seismicity import SeismicityView
 from .symbols import COLOUR_BY
@@ -55,7 +55,9 @@ class MapView(SeismicityView):
         self.colour_by = colour_by
         for widget in (label("Colour by ", "muted"), colour_by, ellipses, stretch()):
             toolbar.addWidget(widget)
-        toolbar.addActions([session.actions["map.draw_section"], session.actions["view.reset"]])
+        toolbar.addActions(
+            [session.actions[name] for name in ("map.cloud", "map.draw_section", "view.reset")]
+        )
         self.handlers["map.draw_section"] = partial(
             session.informed.emit, "Drag on the map from A to B."
         )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...core.signal import Filter
+from ...core.signal import Component, Filter
 from ...core.times import NS_PER_S, to_ns
 from ...workflows.review import EventReview
-from ...workflows.waveforms import Component, EventRecords
+from ...workflows.waveforms import EventRecords
 from .rows import Row, Window
 
 _RESORT_SHARE = 0.12
@@ -13,34 +13,70 @@ _UNPICKED_LENGTH_NS = 15 * NS_PER_S
 
 
 def ordered_sites(
-    review: EventReview, records: EventRecords | None, so_far: list[str]
+    review: EventReview, records: EventRecords | None, order: str, so_far: list[str]
 ) -> list[str]:
-    """By distance, or by first pick until there is a location.
+    """In one of the display's orders; by first pick while there is no location.
 
     The order `so_far` stands while it is nearly right: if rows swapped at every pick, stepping
     down the section would skip stations.
     """
     sites = review.readings_by_site.keys() | (records.sensors.keys() if records else set())
     distances = [review.paths[site].distance_km for site in so_far if site in review.paths]
-    disorder_km = max(np.maximum.accumulate(distances) - distances) if distances else 0.0
+    disorder_km = (
+        max(np.maximum.accumulate(distances) - distances)
+        if distances and order == "By distance"
+        else 0.0
+    )
     if sites == set(so_far) and disorder_km <= _RESORT_SHARE * max(distances, default=0.0):
         return so_far
 
     def rank(site: str) -> tuple[int, float, str]:
-        if site in review.paths:
-            return 0, review.paths[site].distance_km, site
-        times = [each.pick.time_ns for each in review.readings_by_site.get(site, ())]
-        return (1, min(times), site) if times else (2, 0, site)
+        readings, code = review.readings_by_site.get(site, ()), site.rpartition(".")[2]
+        if order == "By name":
+            return 0, 0.0, code
+        if (path := review.paths.get(site)) is None:
+            return (
+                (1, min(each.pick.time_ns for each in readings), code) if readings else (2, 0, code)
+            )
+        worst_s = max(
+            (abs(r.arrival.residual_s or 0.0) for r in readings if r.arrival), default=-1.0
+        )
+        return (
+            0,
+            {"By azimuth": path.azimuth_deg, "By residual": -worst_s}.get(order, path.distance_km),
+            code,
+        )
 
     return sorted(sites, key=rank)
 
 
-def trace_row(site: str, title: str, component: Component | None, band: Filter, absent: str) -> Row:
+def row_shift_ns(review: EventReview, site: str, alignment: str, reduction_km_s: float) -> int:
+    """How much later than the event the row's zero lies. A missing pick falls back on the
+    prediction.
+    """
+    if alignment != "Origin":
+        arrival_ns = review.arrival_ns(site, alignment[-1], picked=alignment.startswith("Picked"))
+        return 0 if arrival_ns is None else arrival_ns - (review.bundle.time_ns or 0)
+    return (
+        to_ns(review.paths[site].distance_km / reduction_km_s)
+        if reduction_km_s and site in review.paths
+        else 0
+    )
+
+
+def trace_row(
+    site: str, title: str, component: Component | None, band: Filter, absent: str = ""
+) -> Row:
     if component is None:
         return Row(site, title, None, absent)
-    if not band.passes(component.traces[0].sample_rate_hz):
+    if not band.passes(component.sample_rate_hz):
         return Row(site, title, None, "sampled too slowly for this filter")
-    return Row(site, title, component)
+    flaws = (
+        "dead channel" * component.is_dead,
+        "clipped" * bool(component.clipped),
+        component.remark,
+    )
+    return Row(site, title, component, "; ".join(filter(None, flaws)))
 
 
 def section_window(review: EventReview, records: EventRecords | None) -> Window:
@@ -63,6 +99,8 @@ def section_window(review: EventReview, records: EventRecords | None) -> Window:
         first_ns, last_ns = min(anchor_ns, *times), max(times)
         span_ns = max(last_ns - first_ns, (2 if review.origin else 6) * NS_PER_S)
         return Window.around(first_ns, 1.35 * span_ns, 0.06 if review.origin else 0.2)
+    if review.bundle.event.end_ns:
+        return Window.around(anchor_ns, review.bundle.event.end_ns - anchor_ns, 0.0)
     traces = [
         t for group in (records.sensors.values() if records else ()) for t in group[0][0].traces
     ]

@@ -7,11 +7,14 @@ from PySide6.QtGui import QPainter, QPen
 
 from ...workflows.review import Reading
 from ..common.painting import shown, small_font, text_at
-from ..common.stamps import Stamper
+from ..common.stamps import Outline, Stamper
 from ..common.theme import pen, shade, theme
 
 _ROOMY_PIXELS = 30.0
-_POLARITY = {sign: ((0.0, -sign), (1.0, 0.8 * sign), (-1.0, 0.8 * sign)) for sign in (1, -1)}
+_POLARITY: dict[int, Outline] = {
+    sign: ((0.0, -sign), (1.0, 0.8 * sign), (-1.0, 0.8 * sign)) for sign in (1, -1)
+}
+_POLARITY[0] = ((-1.0, -1.0), (1.0, 1.0), (0.0, 0.0), (1.0, -1.0), (-1.0, 1.0), (0.0, 0.0))
 
 
 @cache
@@ -47,8 +50,11 @@ class Marks:
             text_at(painter, x + 4.0, self._bottom - 2.0, f"predicted {wave}", (0.0, 1.0))
 
     def pick(
-        self, x: float, half_width: float, reading: Reading, current: bool, labelled: bool
+        self, x: float, bounds: tuple[float, float], reading: Reading, current: bool, labelled: bool
     ) -> None:
+        """An automatic pick is dashed, and its bounds are an outline where a person's are
+        filled.
+        """
         if not self._left <= x <= self._right:
             return
         painter, pick, detailed, height = (
@@ -57,43 +63,59 @@ class Marks:
             self._detailed,
             self._bottom - self._top,
         )
-        counts = pick.enabled and not reading.is_rejected
         colour = theme().wave(pick.wave) if pick.enabled else theme().faint
-        if half_width > 1.0:
-            spread = QRectF(x - half_width, self._top, 2.0 * half_width, height)
+        spread = QRectF(bounds[0], self._top, bounds[1] - bounds[0], height)
+        if pick.automatic:
+            painter.setPen(pen(colour, alpha=0.55))
+            painter.drawRect(spread.adjusted(0.0, 1.0, 0.0, -1.0))
+        elif spread.width() > 2.0:
             painter.fillRect(spread, shade(colour, 0.16 if detailed else 0.25))
-        painter.setPen(
-            pen(colour, 2.0 if current or not detailed else 1.2, dashed=not counts and detailed)
-        )
+        thick = not pick.automatic and (current or not detailed)
+        painter.setPen(pen(colour, 2.0 if thick else 1.2, dashed=pick.automatic))
         painter.drawLine(QLineF(x, self._top, x, self._bottom))
-        for edge in (x - half_width, x + half_width) if detailed and current else ():
+        for edge in bounds if detailed and current else ():
             painter.fillRect(
                 QRectF(edge - 2.0, self._top + height / 2.0 - 9.0, 4.0, 18.0), shade(colour)
             )
         if labelled and height >= 9.0:
             self._label(
-                x, half_width if detailed and half_width < 80.0 else 0.0, reading, colour, current
+                x,
+                x - bounds[0] if detailed and x - bounds[0] < 80.0 else 0.0,
+                reading,
+                colour,
+                current,
             )
 
     def _label(
         self, x: float, clearance: float, reading: Reading, colour: str, current: bool
     ) -> None:
         pick, detailed, height = reading.pick, self._detailed, self._bottom - self._top
-        y, right = self._top + (12.0 if detailed else min(height / 2.0, 8.0)), x - clearance - 3.0
-        if pick.polarity:
-            size, fill = 4.5 if detailed else 3.0, colour if pick.polarity > 0 else theme().canvas
+        y = self._top + (
+            12.0 + 15.0 * {"P": 0, "S": 1}.get(pick.wave or "", 2)
+            if detailed
+            else min(height / 2.0, 8.0)
+        )
+        right = x - clearance - 3.0
+        if pick.polarity or pick.nodal:
+            size, fill = 4.5 if detailed else 3.0, colour if pick.polarity == 1 else theme().canvas
             self._stamper.symbol(
-                right - size - 1.0, y, _POLARITY[pick.polarity], size, colour, fill
+                right - size - 1.0, y, _POLARITY[pick.polarity or 0], size, colour, fill
             )
             right -= 2.0 * size + 3.0
-        text = _description(reading) if detailed else _residual(reading, "+z.2f")
+        text = (
+            _description(reading)
+            if detailed
+            else _residual(reading, "+z.2f")
+            if pick.wave
+            else pick.phase
+        )
         if not text or height < 11.0:
             return
         ink = theme().warning if reading.is_rejected else colour
         picture, width = self._stamper.tag(text, ink, theme().canvas, detailed and current)
         if detailed and right - width < self._left:
             right = x + clearance + 4.0 + width
-        elif pick.wave != "P" and height < _ROOMY_PIXELS:
+        elif pick.wave == "S" and height < _ROOMY_PIXELS:
             right = self._right - 2.0  # beside its pick, it would hide the P wave
         self._painter.drawPixmap(round(right) - width, round(y) - 6, picture)
 
@@ -103,11 +125,18 @@ def _residual(reading: Reading, form: str) -> str:
 
 
 def _description(reading: Reading) -> str:
-    residual = _residual(reading, "+z.3f")
-    state = "off" if not reading.pick.enabled else "left out" if reading.is_rejected else ""
+    pick, residual, (lower_s, upper_s) = reading.pick, _residual(reading, "+z.3f"), reading.bounds_s
+    bounds = f"±{lower_s:.3g}" if lower_s == upper_s else f"−{lower_s:.3g} +{upper_s:.3g}"
+    state = (
+        "off"
+        if not pick.enabled
+        else "left out"
+        if reading.is_rejected
+        else "auto" * pick.automatic
+    )
     parts = (
-        f"{reading.pick.phase} ±{reading.uncertainty_s:.3g} s",
-        residual and f"residual {residual} s",
+        f"{(pick.onset or '')[:1]}{pick.phase} {bounds} s",
+        residual and f"res {residual} s",
         state,
     )
     return "  ".join(filter(None, parts))

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...core.signal import Component
 from ...core.times import NS_PER_S
-from ...workflows.waveforms import Component
 
-_SHORTEST_NS, _LONGEST_NS = NS_PER_S // 100, 7200 * NS_PER_S
+_SHORTEST_NS, _LONGEST_NS = NS_PER_S // 100, 400 * 86400 * NS_PER_S
 
 
 class Row(NamedTuple):
@@ -14,7 +14,12 @@ class Row(NamedTuple):
     title: str
     component: Component | None
     remark: str = ""
-    """Shown in place of a trace."""
+    shift_ns: int = 0
+    """How far the row's own time is ahead of the axis, when rows are aligned."""
+    raw: Component | None = None
+    """Drawn faintly beneath."""
+    overlay: Component | None = None
+    """Another event's record, already moved into place."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,9 @@ class Window:
 
     def zoomed(self, factor: float, about_ns: int) -> "Window":
         return self.around(about_ns, self.length_ns * factor, self.share(about_ns))
+
+    def later(self, by_ns: int) -> "Window":
+        return Window(self.start_ns + by_ns, self.end_ns + by_ns)
 
     def shifted(self, share: float) -> "Window":
         return self.around(self.time_ns(share), self.length_ns, 0.0)

@@ -1,85 +1,65 @@
 """The record section: one trace for each station."""
 
-import math
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QWheelEvent
-
-from ..common.stamps import Stamper
 from ..common.theme import shade, theme
-from .panel import GUTTER, TracePanel
+from .panel import GUTTER
+from .pick_panel import PickPanel
 from .rows import Row, Window
-
-_FEWEST_ROWS = 4
-_LINE_PIXELS = 11.0
+from .stack import RowStack
 
 
-class RecordSection(TracePanel):
+class RecordSection(PickPanel, RowStack):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumHeight(120)
-        self.current_site: str | None = None
         self.zoom_window: Window | None = None
-        self._first_row = 0
-        self.most_rows: int | None = None
+        self.distances_km: dict[str, float] = {}
+        """If given, rows lie at these distances and not evenly."""
+        self.shows_azimuth = False
 
-    @property
-    def shown_rows(self) -> list[Row]:
-        if self.most_rows is None:
-            return self.rows
-        first = max(0, min(self._first_row, len(self.rows) - self.most_rows))
-        return self.rows[first : first + self.most_rows]
+    def spacing(self) -> tuple[list[float], float]:
+        middles, pitch = super().spacing()
+        if not (
+            known := [
+                self.distances_km[r.site] for r in self.shown_rows if r.site in self.distances_km
+            ]
+        ):
+            return middles, pitch
+        # Stations without a position keep an even row at the foot.
+        height = self.area.height() - pitch * (len(middles) - len(known))
+        nearest_km, scale = (
+            min(known),
+            (height - 2.0 * min(pitch, height / 4.0)) / ((max(known) - min(known)) or 1.0),
+        )
+        spare = iter(middles[len(known) :])
+        return [
+            min(pitch, height / 4.0) + (self.distances_km[row.site] - nearest_km) * scale
+            if row.site in self.distances_km
+            else next(spare)
+            for row in self.shown_rows
+        ], pitch
 
-    def show_site(self, site: str | None) -> None:
-        self.current_site, sites = site, [row.site for row in self.rows]
-        if self.most_rows and site in sites:
-            index = sites.index(site)
-            self._first_row = min(max(self._first_row, index - self.most_rows + 1), index)
-        self.update()
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        steps = event.angleDelta().y() / 120.0
-        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            wanted = len(self.shown_rows) * 0.8**steps
-            count = max(_FEWEST_ROWS, math.floor(wanted) if steps > 0 else math.ceil(wanted))
-            self.most_rows = count if count < len(self.rows) else None
-            self.show_site(self.current_site)
-        elif event.position().x() < GUTTER:
-            last = len(self.rows) - len(self.shown_rows)
-            self._first_row = min(max(self._first_row - round(2 * steps), 0), last)
-            self.update()
-        else:
-            super().wheelEvent(event)
+    def _where(self, row: Row) -> tuple[str, str]:
+        if self.review is None or (path := self.review.paths.get(row.site)) is None:
+            return "unknown" * bool(
+                self.review and row.site not in self.review.stations
+            ), theme().warning
+        text = (
+            f"{path.azimuth_deg:.0f}°"
+            if self.shows_azimuth
+            else f"{path.distance_km:.{int(path.distance_km < 99.95)}f} km"
+        )
+        return text, theme().muted
 
     def draw_rows(self, painter: QPainter) -> None:
-        rows, paths = self.shown_rows, self.review.paths if self.review else {}
-        peaks, stamper, colours, area = self.layer().peaks, Stamper(painter), theme(), self.area
-        pitch, right = area.height() / len(rows), area.right()
-        every = math.ceil(_LINE_PIXELS / pitch)
-        current = next((i for i, row in enumerate(rows) if row.site == self.current_site), -every)
-        for index, row in enumerate(rows):
-            if index != current and (index % every or abs(index - current) < every):
-                continue
-            name = row.title if len(row.title) <= 7 else "…" + row.title[-6:]
-            cells = [(name, colours.accent if index == current else colours.text, 4.0, 0.0)]
-            if path := paths.get(row.site):
-                text = f"{path.distance_km:.{int(path.distance_km < 99.95)}f} km"
-                cells.append((text, colours.muted, GUTTER - 4.0, 1.0))
-            elif self.review and row.site not in self.review.stations:
-                cells.append(("unknown", colours.warning, GUTTER - 4.0, 1.0))
-            if row.remark or (row.component and math.isnan(peaks[index])):
-                cells.append((row.remark or "no samples here", colours.faint, right - 48.0, 1.0))
-            for text, colour, x, anchor in cells:
-                picture, width = stamper.tag(text, colour, colours.canvas)
-                painter.drawPixmap(
-                    round(x - anchor * width), round((index + 0.5) * pitch) - 6, picture
-                )
-        if current >= 0:
-            self._highlight(painter, self.band(current))
-
-    def _highlight(self, painter: QPainter, band: QRectF) -> None:
-        painter.fillRect(band.adjusted(-GUTTER, 0.0, 0.0, 0.0), shade(theme().accent, 0.10))
-        if window := self.zoom_window:
-            left, right = self.x_of(window.start_ns), self.x_of(window.end_ns)
-            zoomed = QRectF(left, band.top(), right - left, band.height()).intersected(band)
-            painter.fillRect(zoomed, shade(theme().accent, 0.16))
+        self.name_rows(painter, self._where)
+        for row, band in self.site_bands():
+            if row.site == self.current_site:
+                painter.fillRect(band.adjusted(-GUTTER, 0.0, 0.0, 0.0), shade(theme().accent, 0.10))
+                if window := self.zoom_window:
+                    left, right = self.x_of(window.start_ns, row), self.x_of(window.end_ns, row)
+                    painter.fillRect(
+                        QRectF(left, band.top(), right - left, band.height()).intersected(band),
+                        shade(theme().accent, 0.16),
+                    )

@@ -2,83 +2,153 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from ...core.signal import Trace
+from ...core.arrays import Floats
+from ...core.signal import Component, Trace
 from ...core.times import NS_PER_S, seconds_between
 from ..common.painting import polygon
 from ..common.theme import theme
 from . import raster
+from .backgrounds import draw_flaws, draw_spectrogram
 from .rows import Row, Window
 
 _MOST_ROWS_AS_LINES = 6
+_COARSER = 32
+_envelopes: WeakKeyDictionary[Trace, Trace] = WeakKeyDictionary()
+
+
+class Look(NamedTuple):
+    """Lengths are in device pixels."""
+
+    width: int
+    height: int
+    ratio: float
+    middles: tuple[float, ...]
+    pitch: float
+    gain: float
+    common_scale: bool
+    spectrogram: bool
+
+
+class _Columns(NamedTuple):
+    component: Component
+    window: Window
+    low: Floats
+    high: Floats
+    level: float
+    peak: float
 
 
 class TraceLayer:
-    """Each trace is scaled to its own peak within the window. Lengths here are device pixels."""
-
-    def __init__(
-        self, rows: Sequence[Row], window: Window, size: tuple[int, int], gain: float, ratio: float
-    ) -> None:
-        width, height = max(size[0], 1), max(size[1], 1)
-        self._window, self._width, self._ratio = window, width, ratio
-        self._pixels = np.full((height, width), QColor(theme().canvas).rgb(), dtype=np.uint32)
-        self.image = QImage(self._pixels.data, width, height, QImage.Format.Format_RGB32)
-        self.peaks = [math.nan] * len(rows)
-        """In counts; NaN where a row has no samples in the window."""
-        few, pitch = len(rows) <= _MOST_ROWS_AS_LINES, height / max(len(rows), 1)
-        reach = pitch * (0.5 if few else 1.0)
-        colour, low, high = QColor(theme().trace).rgb() & 0xFFFFFF, np.empty(width), np.empty(width)
-        for index, row in enumerate(rows):
-            if row.component is None:
-                continue
-            low.fill(np.inf)
-            high.fill(-np.inf)
-            for trace in row.component.traces:
-                raster.column_extremes(trace.samples, *self._placing(trace), low, high)
-            level, self.peaks[index] = raster.level_and_peak(low, high)
-            if math.isnan(self.peaks[index]):
-                continue
-            scale = gain * pitch * (0.44 if few else 0.6) / (self.peaks[index] or 1.0)
-            middle = (index + 0.5) * pitch
-            zero_y, top, bottom = middle + level * scale, middle - reach, middle + reach
-            if few and self._placing(row.component.traces[0])[1] < 1.5:
-                self._draw_lines(
-                    row.component.traces, zero_y, scale, QRectF(0, top, width, bottom - top)
+    def __init__(self, rows: Sequence[Row], window: Window, look: Look) -> None:
+        self._look, self._few = look, len(rows) <= _MOST_ROWS_AS_LINES
+        self._pixels = np.full(
+            (look.height, look.width), QColor(theme().canvas).rgb(), dtype=np.uint32
+        )
+        self.image = QImage(self._pixels.data, look.width, look.height, QImage.Format.Format_RGB32)
+        drawn = [self._columns(row.component, window.later(row.shift_ns)) for row in rows]
+        self.peaks = [each.peak if each else math.nan for each in drawn]
+        """What fills each row at a gain of 1; NaN where it has no samples in the window."""
+        if look.common_scale:  # among traces in one unit
+            largest = {
+                each.component.unit: each.peak
+                for each in sorted(filter(None, drawn), key=lambda each: each.peak)
+            }
+            self.peaks = [largest[each.component.unit] if each else math.nan for each in drawn]
+        for row, own, middle, peak in zip(rows, drawn, look.middles, self.peaks, strict=True):
+            band, shifted = (
+                QRectF(0, middle - look.pitch / 2.0, look.width, look.pitch),
+                window.later(row.shift_ns),
+            )
+            if row.component and look.spectrogram:
+                draw_spectrogram(self.image, band, row.raw or row.component, shifted)
+            if row.component and (row.component.clipped or len(row.component.traces) > 1):
+                draw_flaws(self.image, band, row.component, shifted, look.ratio)
+            if not look.spectrogram and (raw := self._columns(row.raw, shifted)):
+                self._draw(raw, middle, raw.peak, theme().faint)
+            if own:
+                self._draw(own, middle, peak, "#ffffff" if look.spectrogram else theme().trace)
+            if overlay := self._columns(row.overlay, shifted):
+                self._draw(
+                    overlay,
+                    middle,
+                    overlay.peak * (peak / own.peak if own and own.peak else 1.0),
+                    theme().accent,
                 )
-            else:
-                raster.paint_columns(
-                    self._pixels, low, high, zero_y, scale, top, bottom, 0.45 * ratio, colour
-                )
-        self.image.setDevicePixelRatio(ratio)
+        self.image.setDevicePixelRatio(look.ratio)
 
-    def _placing(self, trace: Trace) -> tuple[float, float]:
+    def _placing(self, trace: Trace, window: Window) -> tuple[float, float]:
         """The sample at the left edge, and samples per column."""
-        first = seconds_between(trace.start_ns, self._window.start_ns) * trace.sample_rate_hz
-        return first, self._window.length_ns / NS_PER_S * trace.sample_rate_hz / self._width
+        first = seconds_between(trace.start_ns, window.start_ns) * trace.sample_rate_hz
+        return first, window.length_ns / NS_PER_S * trace.sample_rate_hz / self._look.width
+
+    def _columns(self, component: Component | None, window: Window) -> _Columns | None:
+        if component is None:
+            return None
+        low, high = np.full(self._look.width, np.inf), np.full(self._look.width, -np.inf)
+        for trace in component.traces:
+            if trace.end_ns < window.start_ns or trace.start_ns > window.end_ns:
+                continue
+            while (
+                self._placing(trace, window)[1] > 3 * _COARSER and len(trace.samples) > 4 * _COARSER
+            ):
+                if trace not in _envelopes:
+                    _envelopes[trace] = trace.envelope(_COARSER)
+                trace = _envelopes[trace]
+            raster.column_extremes(trace.samples, *self._placing(trace, window), low, high)
+        level, peak = raster.level_and_peak(low, high)
+        return None if math.isnan(peak) else _Columns(component, window, low, high, level, peak)
+
+    def _draw(self, columns: _Columns, middle: float, peak: float, colour: str) -> None:
+        look = self._look
+        scale = look.gain * look.pitch * (0.44 if self._few else 0.6) / (peak or 1.0)
+        zero_y, reach = middle + columns.level * scale, look.pitch * (0.5 if self._few else 1.0)
+        if self._few and self._placing(columns.component.traces[0], columns.window)[1] < 1.5:
+            self._draw_lines(
+                columns,
+                zero_y,
+                scale,
+                QRectF(0, middle - reach, look.width, 2.0 * reach),
+                QColor(colour),
+            )
+        else:
+            rgb, half_width = QColor(colour).rgb() & 0xFFFFFF, 0.45 * look.ratio
+            raster.paint_columns(
+                self._pixels,
+                columns.low,
+                columns.high,
+                zero_y,
+                scale,
+                middle - reach,
+                middle + reach,
+                half_width,
+                rgb,
+            )
 
     def _draw_lines(
-        self, traces: Sequence[Trace], zero_y: float, scale: float, band: QRectF
+        self, columns: _Columns, zero_y: float, scale: float, band: QRectF, colour: QColor
     ) -> None:
+        ratio = self._look.ratio
         with QPainter(self.image) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setClipRect(band)
-            for trace in traces:
-                first, step = self._placing(trace)
-                stop = min(len(trace.samples), math.ceil(first + step * self._width) + 1)
+            for trace in columns.component.traces:
+                first, step = self._placing(trace, columns.window)
+                stop = min(len(trace.samples), math.ceil(first + step * self._look.width) + 1)
                 index = np.arange(max(0, math.floor(first)), stop)
                 points = np.column_stack(
                     [(index - first) / step, zero_y - trace.samples[index] * scale]
                 )
                 # Wider pens are many times slower, so a dense screen gets the thin line twice.
-                painter.setPen(QPen(QColor(theme().trace), 0))
-                for shift in {0.0, (self._ratio - 1.0) * 0.7}:
+                painter.setPen(QPen(colour, 0))
+                for shift in {0.0, (ratio - 1.0) * 0.7}:
                     painter.drawPolyline(polygon(points + shift))
-                if step * self._ratio < 0.125:
-                    painter.setPen(
-                        QPen(QColor(theme().trace), 3.0 * self._ratio, c=Qt.PenCapStyle.RoundCap)
-                    )
+                if step * ratio < 0.125:
+                    painter.setPen(QPen(colour, 3.0 * ratio, c=Qt.PenCapStyle.RoundCap))
                     painter.drawPoints(polygon(points))

@@ -1,137 +1,131 @@
-"""The picker: ties the two panels to the current event, and the keys to both."""
+"""The picker: ties the record section and the close-up to the current event."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QMenu, QSplitter
+from PySide6.QtWidgets import QSplitter
 
-from ...core.signal import FILTER_PRESETS
-from ...core.times import NS_PER_S, to_ns
+from ...core.signal import Component
+from ...core.times import NS_PER_S, format_time, to_ns
 from ...core.wording import counted
-from ...workflows.review import Reading
-from ...workflows.waveforms import Component
-from ..common.controls import chooser, label, readout, stretch
+from ...workflows.review import EventReview, Reading
+from ...workflows.waveforms import Sensor
+from ..common.controls import label, readout, stretch
 from ..common.session import Session
 from ..common.view import View
+from .commands import PickCommands, wave_of
+from .display import ALIGNMENTS, ORDERS, ZERO_PHASE_WARNING, Display
 from .editing import PickEditor
-from .framing import loudest_onset_ns, ordered_sites, section_window, trace_row
+from .framing import loudest_onset_ns, ordered_sites, row_shift_ns, section_window, trace_row
+from .inspector import Inspector, inspect
 from .loader import RecordLoader
-from .panel import GUTTER, TracePanel
 from .rows import Row, Window
 from .section import RecordSection
 from .zoom import StationZoom
 
-_COMPONENTS = ["Vertical", "North or 1", "East or 2"]
 _ZOOM_SHARE_OF_SECTION, _ONSET_SHARE = 0.2, 0.4
-_MENU = "p s - up down - class0 class1 class2 class3 switch - delete"
 
 
 class PickerView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.editor, self.loader = PickEditor(session), RecordLoader(session, self)
-        self.section, self.zoom = RecordSection(), StationZoom()
+        self.editor, self.loader, self.display = (
+            PickEditor(session),
+            RecordLoader(session, self),
+            Display(session, self),
+        )
+        self.section, self.zoom, self.commands = RecordSection(), StationZoom(), PickCommands(self)
+        self.inspector: Inspector | None = None
         self._sites: list[str] = []
         self._sensor: dict[str, int] = {}
+        self._shifts: dict[str, int] = {}
         self._framed: object = None
+        self._arranged: object = None
         self._zoomed_on: object = None
-        self._menu_target: tuple[Row, int] | None = None
         self._build()
-        self._bind_keys()
+        self.handlers = {
+            **self.display.handlers(),
+            **self.commands.handlers(),
+            "view.reset": self._reset,
+        }
         self.follow(
             self._show_event,
             session.review_changed,
-            self.loader.loaded,
-            self.loader.outdated,
+            self.loader.changed,
             session.preference_changed,
         )
-        self.follow(self._show_station, self.selection.station_changed)
+        self.follow(self.show_station, self.selection.station_changed)
 
     def _build(self) -> None:
-        toolbar = self.add_toolbar()
-        self._filter = chooser([band.label for band in FILTER_PRESETS], "Causal filter (F)")
-        self._component = chooser(_COMPONENTS, "Component in the record section (T)")
-        self._filter.activated.connect(partial(self.session.prefer, "filter"))
-        self._component.activated.connect(partial(self.session.prefer, "component"))
+        toolbar, boxes = self.add_toolbar(), self.display.choosers
+        for name in ("filter", "units", "frame", "component", "alignment", "order"):
+            toolbar.addWidget(boxes[name])
         self.heading, self.trouble = readout(), label(role="warning", wrap=True)
         self.heading.setSizePolicy(stretch().sizePolicy())
         self.heading.setMinimumWidth(1)
-        synthetic = label("synthetic " * self.session.is_synthetic, "warning")
-        for widget in (self.heading, synthetic, self._component, self._filter):
-            toolbar.addWidget(widget)
+        second = self.add_toolbar()
+        second.addWidget(self.heading)
+        self._reduction_slot = second.addWidget(self.display.reduction)
+        second.addWidget(label("synthetic" * self.session.is_synthetic, "warning"))
         self.trouble.setContentsMargins(8, 2, 8, 4)
         self.column.addWidget(self.trouble)
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=3)
-        for panel, share in ((self.section, 3), (self.zoom, 2)):
-            splitter.addWidget(panel)
-            splitter.setStretchFactor(splitter.count() - 1, share)
+        splitter, self._beside = (
+            QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=3),
+            QSplitter(),
+        )
+        self._beside.addWidget(self.zoom)
+        for widget in (self.section, self._beside):
+            splitter.addWidget(widget)
+        splitter.setSizes([3000, 2000])
+        self.column.addWidget(splitter, 1)
+        for panel in (self.section, self.zoom):
+            panel.propose = lambda row, time_ns: self.editor.proposal(row, wave_of(row), time_ns)
             panel.pressed.connect(self._pressed)
-            panel.double_clicked.connect(self._double_clicked)
+            panel.double_clicked.connect(
+                lambda row, time_ns: self.place(row, time_ns, wave_of(row))
+            )
             panel.pick_dragged.connect(self.session.drag_pick)
             panel.pick_dropped.connect(self.editor.drop)
             panel.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            panel.customContextMenuRequested.connect(partial(self._open_menu, panel))
-        splitter.setSizes([3000, 2000])
-        self.column.addWidget(splitter, 1)
+            panel.customContextMenuRequested.connect(partial(self.commands.open_menu, panel))
         self.section.clicked.connect(self._zoom_to)
-        self.section.window_changed.connect(lambda: self.loader.load(self.section.time_window))
-        self.zoom.clicked.connect(self._place_key_cursor)
-        self.zoom.window_changed.connect(self._mark_zoom)
+        self.section.window_changed.connect(lambda: self._load(self.section.time_window))
+        self.zoom.clicked.connect(self.place_key_cursor)
+        self.zoom.window_changed.connect(self._zoom_moved)
         self.setFocusProxy(self.zoom)
 
-    def _bind_keys(self) -> None:
-        editor = self.editor
-        commands: dict[str, Callable[[], object]] = {
-            "p": partial(self._pick, "P"),
-            "s": partial(self._pick, "S"),
-            "delete": editor.delete,
-            "other_phase": self._other_phase,
-            "earlier": partial(self._nudge, -1),
-            "later": partial(self._nudge, 1),
-            "much_earlier": partial(self._nudge, -10),
-            "much_later": partial(self._nudge, 10),
-            "up": partial(editor.set_polarity, 1),
-            "down": partial(editor.set_polarity, -1),
-            **{f"class{number}": partial(editor.set_class, number) for number in range(4)},
-            "switch": editor.switch,
-            "next_station": partial(self._step_station, 1),
-            "previous_station": partial(self._step_station, -1),
-            "next_sensor": self._next_sensor,
-            "next_component": lambda: self.session.prefer(
-                "component", (self._component.currentIndex() + 1) % 3
-            ),
-            "next_filter": partial(self._step_filter, 1),
-            "previous_filter": partial(self._step_filter, -1),
-            "louder": lambda: self._panel_in_use().amplify(1.6),
-            "quieter": lambda: self._panel_in_use().amplify(1 / 1.6),
-            "zoom_in": partial(self._zoom_by, 0.6),
-            "zoom_out": partial(self._zoom_by, 1 / 0.6),
-        }
-        self.handlers = {f"pick.{name}": command for name, command in commands.items()}
-        self.handlers["view.reset"] = self._reset
+    def _load(self, view: Window | None = None) -> None:
+        self.loader.load(
+            self.display.processing,
+            self.display.is_on("raw") or self.display.is_on("spectrogram"),
+            view,
+        )
 
-    def _components(self, site: str) -> list[Component]:
-        sensors = self.loader.records.sensors.get(site) if self.loader.records else None
+    def sensor(self, site: str, stage: str = "shown") -> Sensor:
+        """The station's chosen sensor: as "shown", unfiltered ("raw"), or in plain "counts"."""
+        records = getattr(self.loader.loaded, stage, None)
+        sensors = records.sensors.get(site) if records else None
         return sensors[self._sensor.get(site, 0) % len(sensors)] if sensors else []
 
     def _show_event(self) -> None:
-        review, session = self.session.review, self.session
-        self.loader.load()
-        records = self.loader.records
-        self._filter.setCurrentIndex(self.loader.filter_index)
-        self._component.setCurrentIndex(session.preference("component", 0))
+        review, display = self.session.review, self.display
+        self._load()
+        display.show()
+        self._reduction_slot.setVisible(display.is_on("true_distance"))
         self._show_trouble()
-        frame = self.selection.event_id, records is not None
-        if frame != self._framed:
-            self._framed, self._sites, self._zoomed_on = frame, [], None
+        if (frame := (self.selection.event_id, self.loader.loaded is not None)) != self._framed:
+            self._framed, self._arranged, self._zoomed_on = frame, None, None
             self._frame_event()
         if review is None:
             self._sites = []
-        elif not (session.is_dragging and self._sites):
-            self._sites = ordered_sites(review, records, self._sites)
-        self.section.review = self.zoom.review = review
+        elif not (self.session.is_dragging and self._sites):
+            self._arrange(review)
+        for panel in (self.section, self.zoom):
+            panel.review, panel.common_scale = review, display.is_on("common_scale")
+        self.zoom.spectrogram = display.is_on("spectrogram")
         self.section.rows = [self._section_row(site) for site in self._sites]
         self.section.advice = self._advice()
         if self.selection.station not in self._sites and not self.loader.is_loading:
@@ -139,7 +133,7 @@ class PickerView(View):
             self.selection.select_station(
                 next(with_records, self._sites[0] if self._sites else None)
             )
-        self._show_station()
+        self.show_station()
 
     def _frame_event(self) -> None:
         if review := self.session.review:
@@ -150,31 +144,82 @@ class PickerView(View):
                     1.0,
                     (review.bundle.time_ns or 0) // NS_PER_S * NS_PER_S,
                 )
-            self.section.time_window = window
+                panel.axis_title = f"s after {format_time(panel.reference_ns, 0)[11:]}"
             self.zoom.time_window = Window.around(
                 window.start_ns, _ZOOM_SHARE_OF_SECTION * window.length_ns
             )
 
+    def _arrange(self, review: EventReview) -> None:
+        """Order the rows and shift them into line. Neither changes during a drag."""
+        display, section = self.display, self.section
+        order, alignment, spaced = (
+            ORDERS[display.index("order")],
+            ALIGNMENTS[display.index("alignment")],
+            display.is_on("true_distance"),
+        )
+        reduction_km_s = display.reduction_km_s if spaced else 0.0
+        is_new = self._arranged != (key := (order, alignment, reduction_km_s))
+        self._arranged = key
+        self._sites = ordered_sites(
+            review, self.loader.records, order, [] if is_new else self._sites
+        )
+        section.shows_azimuth = order == "By azimuth"
+        section.distances_km = (
+            {site: path.distance_km for site, path in review.paths.items()} if spaced else {}
+        )
+        is_shifted = alignment != "Origin" or bool(reduction_km_s)
+        # The axis keeps its zero as the origin time moves, so the shifts make up the difference.
+        if is_new:
+            window = section_window(review, self.loader.records)
+            section.reference_ns = review.bundle.time_ns if is_shifted else self.zoom.reference_ns
+            section.axis_title = (
+                f"s after {alignment[0].lower()}{alignment[1:]}"
+                if alignment != "Origin"
+                else "reduced time (s)"
+                if is_shifted
+                else self.zoom.axis_title
+            )
+            section.time_window = (
+                Window.around(section.reference_ns or 0, 0.5 * window.length_ns, 0.25)
+                if is_shifted
+                else window
+            )
+        drift_ns = (review.bundle.time_ns or 0) - (section.reference_ns or 0)
+        self._shifts = (
+            {
+                site: drift_ns + row_shift_ns(review, site, alignment, reduction_km_s)
+                for site in self._sites
+            }
+            if is_shifted
+            else {}
+        )
+
+    def _row(self, site: str, title: str, index: int | None, absent: str = "") -> Row:
+        shown, raw = self.sensor(site), self.sensor(site, "raw")
+        row = trace_row(
+            site, title, None if index is None else shown[index], self.loader.band, absent
+        )
+        return row._replace(raw=raw[index]) if index is not None and row.component and raw else row
+
     def _section_row(self, site: str) -> Row:
-        components, wanted = self._components(site), self._component.currentIndex()
-        level = [each for each in components if not each.is_vertical]
+        sensor, wanted = self.sensor(site), self.display.index("component")
+        level = [index for index, each in enumerate(sensor) if not each.is_vertical]
         chosen = (
             level[wanted - 1 : wanted]
             if wanted
-            else [c for c in components if c not in level] or level
+            else [i for i in range(len(sensor)) if i not in level] or level
         )
-        absent = (
-            "" if self.loader.is_loading else "no such component" if components else "no record"
-        )
-        return trace_row(
-            site, site.rpartition(".")[2], next(iter(chosen), None), self.loader.band, absent
+        absent = "" if self.loader.is_loading else "no such component" if sensor else "no record"
+        row = self._row(site, site.rpartition(".")[2], next(iter(chosen), None), absent)
+        return row._replace(
+            shift_ns=self._shifts.get(site, 0), raw=row.raw if self.display.is_on("raw") else None
         )
 
     def _advice(self) -> str:
         if self.session.review is None:
             return (
                 "There is no event yet.\nDrop picks or a catalogue here, "
-                "or choose Event › New event to pick your records."
+                "or find events in the Records workspace."
             )
         if self.loader.is_loading:
             return "Reading records…"
@@ -184,163 +229,170 @@ class PickerView(View):
         records = self.loader.records
         lines = list(records.problems[:2]) if records else []
         if records and records.missing_files:
-            lines.append(
-                f"{counted(records.missing_files, 'waveform file')} cannot be found. "
-                "Choose File › Find moved waveforms."
-            )
+            lines.append(f"{counted(records.missing_files, 'waveform file')} cannot be found.")
+            lines[-1] += " Choose File › Find moved waveforms."
+        lines += [ZERO_PHASE_WARNING] * self.display.band.zero_phase
         self.trouble.setText("\n".join(lines))
         self.trouble.setVisible(bool(lines))
 
-    def _show_station(self) -> None:
+    def show_station(self) -> None:
         site, pick, review = self.selection.station, self.editor.current, self.session.review
         if pick and pick.wave:
             self.editor.wave = pick.wave
         self.section.current_pick_id = self.zoom.current_pick_id = pick.id if pick else None
         self.section.show_site(site)
-        self.zoom.rows = []
-        if review and site in self._sites:
-            self.zoom.rows = [
-                trace_row(site, ".".join(filter(None, each.codes[2:])), each, self.loader.band, "")
-                for each in self._components(site)
-            ] or [Row(site, "", None, "no record")]
-            if self._zoomed_on != (site, self.editor.wave):
-                self._zoom_to(self._onset_ns(site))
+        self.zoom.rows = self._zoom_rows(site) if site and site in self._sites else []
+        if site and self.zoom.rows and self._zoomed_on != (site, self.editor.wave):
+            self._zoom_to(self._onset_ns(site))
         self.zoom.advice = "Click a trace to see its station close up." if self._sites else ""
-        path = review.paths.get(site or "") if review else None
-        where = f"{path.distance_km:.2f} km toward {path.azimuth_deg:.0f}°" if path else ""
+        path, similar = review.paths.get(site or "") if review else None, self.commands.similar
         sensors = len(self.loader.records.sensors.get(site or "", ())) if self.loader.records else 0
         parts = (
             review.bundle.event.name if review else "",
             site,
-            where,
-            f"{sensors} sensors (V)" * (sensors > 1),
+            f"{path.distance_km:.2f} km toward {path.azimuth_deg:.0f}°" if path else "",
+            f"like {similar.name}, r = {similar.coefficient:.2f}"
+            if similar
+            else f"{sensors} sensors" * (sensors > 1),
         )
         self.heading.setText("  ·  ".join(filter(None, parts)))
-        self.zoom.update()
+        self._zoom_moved()
+
+    def _zoom_rows(self, site: str) -> list[Row]:
+        sensor = self.sensor(site)
+        rows = [
+            self._row(site, ".".join(filter(None, each.codes[2:])), index)
+            for index, each in enumerate(sensor)
+        ]
+        if self.commands.similar:
+            rows = [
+                row._replace(overlay=each)
+                for row, each in zip(rows, self._overlay(site), strict=False)
+            ] or rows
+        if sensor and sensor[0].codes[3][1:2] != "D":
+            rows += [Row(site, "", None, "missing component")] * (3 - len(rows))
+        return rows or [Row(site, "", None, "no record")]
+
+    def _overlay(self, site: str) -> list[Component]:
+        similar, loaded = self.commands.similar, self.loader.loaded
+        if (
+            similar is None
+            or loaded is None
+            or len(similar.sensor) != len(own := self.sensor(site, "counts"))
+        ):
+            return []
+        sensor = [
+            replace(theirs, response=ours.response)
+            for theirs, ours in zip(similar.sensor, own, strict=True)
+        ]
+        processed = loaded.request.processing.apply(
+            sensor, dict(loaded.request.approaches).get(site)
+        )
+        sign = 1.0 if similar.coefficient > 0.0 else -1.0
+        return [
+            each.mapped(
+                lambda run: replace(run.scaled(sign), start_ns=run.start_ns + similar.shift_ns)
+            )
+            for each in processed
+        ]
 
     def _onset_ns(self, site: str) -> int:
         if pick := self.editor.current:
             return pick.time_ns
-        path = self.session.review.paths.get(site) if self.session.review else None
-        if path and path.predicted_ns:
-            return path.predicted_ns[self.editor.wave]
-        window, components = self.section.time_window, self._components(site)
-        return (components and loudest_onset_ns(components[0], window)) or window.time_ns(0.3)
+        review, sensor = self.session.review, self.sensor(site)
+        if review and (predicted_ns := review.arrival_ns(site, self.editor.wave, picked=False)):
+            return predicted_ns
+        window = self.section.time_window.later(self._shifts.get(site, 0))
+        return (loudest_onset_ns(sensor[0], window) if sensor else None) or window.time_ns(0.3)
 
     def _zoom_to(self, time_ns: int) -> None:
         self._zoomed_on = self.selection.station, self.editor.wave
         self.zoom.key_cursor_ns = time_ns
         self.zoom.set_window(Window.around(time_ns, self.zoom.time_window.length_ns, _ONSET_SHARE))
 
-    def _place_key_cursor(self, time_ns: int) -> None:
+    def place_key_cursor(self, time_ns: int) -> None:
         self.zoom.key_cursor_ns = time_ns
+        self._zoom_moved() if 0.0 < self.zoom.time_window.share(time_ns) < 1.0 else self._zoom_to(
+            time_ns
+        )
+
+    def _zoom_moved(self) -> None:
+        self.section.zoom_window = self.zoom.time_window
+        self._inspect()
+        self.section.update()
         self.zoom.update()
 
-    def _mark_zoom(self) -> None:
-        self.section.zoom_window = self.zoom.time_window
-        self.section.update()
+    def _inspect(self) -> None:
+        wanted, self.zoom.inspected = self.display.is_on("inspector"), None
+        if wanted and self.inspector is None:
+            self.inspector = Inspector()
+            self._beside.addWidget(self.inspector)
+            self._beside.setSizes([5500, 4500])
+        if self.inspector:
+            self.inspector.setVisible(wanted)
+        site, review, loaded = self.selection.station or "", self.session.review, self.loader.loaded
+        pick, sensor = self.editor.current, self.sensor(site, "counts")
+        onset_ns = pick.time_ns if pick else self.zoom.key_cursor_ns
+        if not (wanted and self.inspector and review and loaded and sensor and onset_ns):
+            return
+        length_ns, approach = self.zoom.time_window.length_ns, review.approach(site)
+        self.zoom.inspected = motion = Window.around(onset_ns, 0.06 * length_ns, 0.0)
+        quiet_until_ns = min(review.arrival_ns(site, "P") or onset_ns, onset_ns) - to_ns(0.1)
+        arguments = (
+            sensor,
+            loaded.request.processing,
+            approach,
+            self.editor.wave,
+            Window.around(onset_ns, 0.6 * length_ns, 0.2),
+            motion,
+            quiet_until_ns,
+        )
+        self.session.jobs.submit(
+            "inspect",
+            lambda _: inspect(*arguments),
+            partial(self.inspector.show_inspection, approach),
+            supersede=False,
+        )
 
-    def _hold_zoom(self, row: Row, wave: str | None) -> None:
-        """Keep the close-up still while it is being worked in."""
+    def _hold_zoom(self, row: Row, wave: str | None) -> bool:
+        """Keep the close-up still while it is being worked in. Returns whether it is."""
         self.editor.wave = wave or self.editor.wave
-        if row in self.zoom.rows:
+        if is_in_zoom := (row.site, row.title) in [
+            (each.site, each.title) for each in self.zoom.rows
+        ]:
             self._zoomed_on = row.site, self.editor.wave
+        return is_in_zoom
 
     def _pressed(self, row: Row, reading: Reading | None) -> None:
         self._hold_zoom(row, reading.pick.wave if reading else None)
         if reading or row.site != self.selection.station:
             self.selection.select_station(row.site, reading.pick.id if reading else None)
 
-    def _double_clicked(self, row: Row, time_ns: int) -> None:
-        self._place(row, "S" if row.component and not row.component.is_vertical else "P", time_ns)
+    def place(self, row: Row, time_ns: int, phase: str, **values: Any) -> None:
+        proposal = self.editor.proposal(row, phase, time_ns)
+        is_in_zoom = self._hold_zoom(row, proposal.wave if proposal else None)
+        self.editor.place(row, phase, time_ns, **values)
+        self.place_key_cursor(time_ns) if is_in_zoom else self._zoom_to(time_ns)
 
-    def _place(self, row: Row, wave: str, time_ns: int) -> None:
-        in_zoom = row in self.zoom.rows
-        self._hold_zoom(row, wave)
-        self.editor.place(row, wave, time_ns)
-        self._place_key_cursor(time_ns) if in_zoom else self._zoom_to(time_ns)
-
-    def _panel_in_use(self) -> TracePanel:
-        return self.section if self.section.pointer else self.zoom
-
-    def _target(self, wave: str) -> tuple[Row, int] | None:
-        """The row and time at the cursor: the mouse if it is on a trace, else the key cursor."""
-        panel = self._panel_in_use()
-        if (
-            panel.pointer
-            and panel.pointer.x() >= GUTTER
-            and (row := panel.row_at(panel.pointer.y()))
-        ):
-            return row, panel.time_at(panel.pointer.x())
-        if self.zoom.rows and self.zoom.key_cursor_ns is not None:
-            return self.zoom.rows[
-                min(wave == "S", len(self.zoom.rows) - 1)
-            ], self.zoom.key_cursor_ns
-        return None
-
-    def _pick(self, wave: str) -> None:
-        if target := self._menu_target or self._target(wave):
-            self._place(target[0], wave, target[1])
-
-    def _nudge(self, samples: int) -> None:
-        """Move the pick, or the key cursor where there is none."""
-        components = self._components(self.selection.station or "")
-        seconds = samples / (components[0].traces[0].sample_rate_hz if components else 100.0)
-        self.editor.nudge(seconds)
-        if pick := self.editor.current:
-            self._place_key_cursor(pick.time_ns)
-        elif self.zoom.key_cursor_ns is not None:
-            self.zoom.pointer = self.section.pointer = None
-            self._place_key_cursor(self.zoom.key_cursor_ns + to_ns(seconds))
-        if (time_ns := self.zoom.key_cursor_ns) and not 0.0 < self.zoom.time_window.share(
-            time_ns
-        ) < 1.0:
-            self._zoom_to(time_ns)
-
-    def _other_phase(self) -> None:
+    def go_to_other_phase(self) -> None:
         self.editor.wave = "S" if self.editor.wave == "P" else "P"
         self.selection.select_station(self.selection.station)
-        self._show_station()
+        self.show_station()
 
-    def _step_station(self, step: int) -> None:
+    def step_station(self, step: int) -> None:
         if self._sites:
             site = self.selection.station
             index = self._sites.index(site) + step if site in self._sites else 0
             self.selection.select_station(self._sites[min(max(index, 0), len(self._sites) - 1)])
 
-    def _next_sensor(self) -> None:
+    def next_sensor(self) -> None:
         site = self.selection.station or ""
         self._sensor[site] = self._sensor.get(site, 0) + 1
         self._show_event()
 
-    def _step_filter(self, step: int) -> None:
-        self.session.prefer("filter", (self.loader.filter_index + step) % len(FILTER_PRESETS))
-
-    def _zoom_by(self, factor: float) -> None:
-        panel, target = self._panel_in_use(), self._target("P")
-        panel.set_window(
-            panel.time_window.zoomed(
-                factor, target[1] if target else panel.time_window.time_ns(0.5)
-            )
-        )
-
     def _reset(self) -> None:
         self._framed = self.section.most_rows = None
         self._show_event()
-
-    def _open_menu(self, panel: TracePanel, point: QPoint) -> None:
-        if point.x() < GUTTER or (row := panel.row_at(point.y())) is None:
-            return
-        menu = QMenu(self)
-        for name in _MENU.split():
-            menu.addSeparator() if name == "-" else menu.addAction(
-                self.session.actions[f"pick.{name}"]
-            )
-        # The menu hides before its action runs, so the place is kept until the menu is gone.
-        self._menu_target = row, panel.time_at(point.x())
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.destroyed.connect(lambda: setattr(self, "_menu_target", None))
-        menu.popup(panel.mapToGlobal(point))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() != Qt.Key.Key_Escape:

@@ -1,4 +1,4 @@
-"""The three components of the current station, close up."""
+"""The components of the current station, close up."""
 
 import math
 
@@ -6,11 +6,25 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from ..common.painting import small_font, text_at
-from ..common.theme import pen, theme
-from .panel import TracePanel
+from ..common.stamps import Stamper
+from ..common.theme import pen, shade, theme
+from .backgrounds import SPECTROGRAM_RANGE_DB
+from .panel import GUTTER
+from .pick_panel import PickPanel
+from .rows import Row, Window
 
 
-class StationZoom(TracePanel):
+def _size(peak: float, unit: str) -> str:
+    if not peak:
+        return "flat"
+    return (
+        f"±{peak:,.0f}"
+        if unit == "counts" and 100 <= peak < 1e6
+        else f"±{peak:.3g} {unit}".removesuffix(" counts")
+    )
+
+
+class StationZoom(PickPanel):
     detailed = True
 
     def __init__(self) -> None:
@@ -18,22 +32,22 @@ class StationZoom(TracePanel):
         self.setMinimumHeight(150)
         self.key_cursor_ns: int | None = None
         """Where a key picks while the mouse is elsewhere."""
+        self.inspected: Window | None = None
+        """The stretch whose particle motion is on show."""
 
-    def site_bands(self) -> list[tuple[str, QRectF]]:
-        return [(self.rows[0].site, self.area)]
+    def site_bands(self) -> list[tuple[Row, QRectF]]:
+        return [(self.rows[0], self.area)]
 
     def draw_rows(self, painter: QPainter) -> None:
-        for index, (row, peak) in enumerate(zip(self.rows, self.layer().peaks, strict=True)):
-            band = self.band(index)
-            if index:
-                painter.setPen(pen(theme().border))
-                painter.drawLine(QLineF(0.0, band.top(), band.right(), band.top()))
+        for row, band, peak in zip(self.rows, self.bands(), self.layer().peaks, strict=True):
+            painter.setPen(pen(theme().border))
+            painter.drawLine(QLineF(0.0, band.bottom(), band.right(), band.bottom()))
             painter.setFont(small_font(bold=True))
             painter.setPen(pen(theme().text))
             text_at(painter, 6.0, band.center().y(), row.title, (0.0, 1.0))
             painter.setFont(small_font())
             painter.setPen(pen(theme().muted))
-            if row.remark or math.isnan(peak):
+            if row.component is None or math.isnan(peak):
                 text_at(
                     painter,
                     band.center().x(),
@@ -42,21 +56,46 @@ class StationZoom(TracePanel):
                     (0.5, 0.5),
                 )
                 continue
-            size = (
-                f"±{peak / self.gain:,.0f}"
-                if 100 <= peak / self.gain < 1e6
-                else f"±{peak / self.gain:.3g}"
-            )
             below = text_at(
-                painter, 6.0, band.center().y(), size if peak else "flat", (0.0, 0.0)
-            ).bottom()
-            if row.component and row.component.is_inverted:
-                text_at(painter, 6.0, below, "turned upright", (0.0, 0.0))
-        in_use = self.pointer is None and self.current_pick_id is None
+                painter,
+                6.0,
+                band.center().y(),
+                _size(peak / self.gain, row.component.unit),
+                (0.0, 0.0),
+            )
+            if row.component.is_inverted:
+                text_at(painter, 6.0, below.bottom(), "turned upright", (0.0, 0.0))
+            if self.spectrogram:
+                text_at(
+                    painter,
+                    GUTTER - 4.0,
+                    band.top(),
+                    f"{row.component.sample_rate_hz / 2.0:g} Hz",
+                    (1.0, 0.0),
+                )
+                text_at(painter, GUTTER - 4.0, band.bottom(), "0", (1.0, 1.0))
+            if remark := row.remark or f"dark to light: {SPECTROGRAM_RANGE_DB:g} dB" * (
+                self.spectrogram and row is self.rows[0]
+            ):
+                picture, width = Stamper(painter).tag(
+                    remark, theme().warning if row.remark else theme().muted, theme().canvas
+                )
+                painter.drawPixmap(
+                    round(band.right()) - width - 4, round(band.bottom()) - 15, picture
+                )
+
+    def draw_marks(self, painter: QPainter) -> None:
+        super().draw_marks(painter)
+        if self.rows and (window := self.inspected):
+            left, right = self.x_of(window.start_ns), self.x_of(window.end_ns)
+            painter.fillRect(
+                QRectF(left, self.area.bottom() - 4.0, right - left, 4.0), shade(theme().accent)
+            )
         if (
-            in_use
+            self.rows
             and self.key_cursor_ns
-            and self.area.left() < (x := self.x_of(self.key_cursor_ns))
+            and self.pointer is None
+            and self.current_pick_id is None
         ):
             painter.setPen(pen(theme().accent, alpha=0.8))
-            painter.drawLine(QLineF(x, 0.0, x, self.area.bottom()))
+            painter.drawLine(QLineF(x := self.x_of(self.key_cursor_ns), 0.0, x, self.area.bottom()))

@@ -5,60 +5,24 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
+    QCheckBox,
+    QComboBox,
     QFileDialog,
-    QGroupBox,
     QLineEdit,
-    QVBoxLayout,
+    QPlainTextEdit,
+    QTabWidget,
     QWidget,
 )
 
 from ...core.errors import RiftscopeError
+from ...core.records import Event
 from ...core.settings import Settings
 from ...core.times import format_time
 from ...formats.tables.dates import UndecidedError, parse_time
-from ..common.controls import label
+from ...workflows.events import EVENT_TYPES
+from ..common.controls import configured, label
+from ..common.dialog import Dialog
 from ..common.forms import SettingsForm
-
-_Button = QDialogButtonBox.StandardButton
-
-
-class Dialog(QDialog):
-    """`apply` runs on OK. If it raises RiftscopeError, the cause shows and the dialog stays."""
-
-    def __init__(
-        self, parent: QWidget, title: str, apply: Callable[[], object] | None = None
-    ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._apply, self.body, self.problem = (
-            apply,
-            QVBoxLayout(),
-            label(role="warning", wrap=True),
-        )
-        self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel if apply else _Button.Close)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.addLayout(self.body, 1)
-        column.addWidget(self.problem)
-        column.addWidget(self.buttons)
-        self.problem.hide()
-
-    def attempt(self, work: Callable[[], object]) -> bool:
-        try:
-            work()
-        except RiftscopeError as error:
-            self.problem.setText(str(error))
-            self.problem.show()
-            return False
-        return True
-
-    def accept(self) -> None:
-        if self._apply is None or self.attempt(self._apply):
-            super().accept()
 
 
 def ask_settings(
@@ -66,9 +30,9 @@ def ask_settings(
 ) -> None:
     forms = {title: SettingsForm(settings) for title, settings in groups.items()}
     dialog = Dialog(parent, "Settings", lambda: apply([form.settings() for form in forms.values()]))
+    dialog.body.addWidget(tabs := QTabWidget())
     for title, form in forms.items():
-        dialog.body.addWidget(box := QGroupBox(title))
-        QVBoxLayout(box).addWidget(form)
+        tabs.addTab(form, title)
     dialog.setMinimumWidth(620)
     dialog.open()
 
@@ -123,4 +87,53 @@ def ask_paths(
     dialog.accepted.connect(
         lambda: apply([Path(name) for name in dialog.selectedFiles()], dialog.selectedNameFilter())
     )
+    dialog.open()
+
+
+def ask_choice(
+    parent: QWidget, title: str, prompt: str, choices: Sequence[str], apply: Callable[[int], object]
+) -> None:
+    box = QComboBox()
+    box.addItems(list(choices))
+    dialog = Dialog(parent, title, lambda: apply(box.currentIndex()))
+    dialog.body.addWidget(label(prompt, wrap=True))
+    dialog.body.addWidget(box)
+    dialog.open()
+
+
+def ask_description(parent: QWidget, event: Event, apply: Callable[..., object]) -> None:
+    """`apply` gets the type, the comment and whether it is reviewed, by name."""
+    kind, comment, reviewed = (
+        configured(QComboBox(), editable=True),
+        QLineEdit(event.comment),
+        QCheckBox("Reviewed"),
+    )
+    kind.addItems(EVENT_TYPES)
+    kind.setCurrentText(event.type)
+    reviewed.setChecked(event.reviewed)
+
+    def read() -> None:
+        apply(
+            type=kind.currentText().strip().lower() or event.type,
+            comment=comment.text().strip(),
+            reviewed=reviewed.isChecked(),
+        )
+
+    dialog = Dialog(parent, f"Event {event.name}", read)
+    for widget in (
+        label("Comment"),
+        comment,
+        label("Type; a located shot is held where it is"),
+        kind,
+        reviewed,
+    ):
+        dialog.body.addWidget(widget)
+    dialog.setMinimumWidth(420)
+    dialog.open()
+
+
+def show_text(parent: QWidget, title: str, text: str) -> None:
+    dialog = Dialog(parent, title)
+    dialog.body.addWidget(QPlainTextEdit(text, readOnly=True))
+    dialog.resize(620, 480)
     dialog.open()

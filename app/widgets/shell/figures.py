@@ -13,9 +13,12 @@ from ...workflows.batch import find_event
 from ...workflows.exporting import replacing
 from ...workflows.models import find_model
 from ..common.session import Session
+from ..magnitude.view import MagnitudeView
 from ..map.section import SectionView
 from ..map.view import MapView
+from ..picker.continuous import ContinuousView
 from ..picker.view import PickerView
+from ..review.view import ReviewPlots
 from ..stereonet.view import StereonetView
 from ..volume.models import ModelPanel
 from ..volume.view import VolumeView
@@ -30,6 +33,9 @@ _VIEWS: dict[str, Callable[[Session], QWidget]] = {
     "stereonet": StereonetView,
     "volume": VolumeView,
     "profile": ModelPanel,
+    "review": ReviewPlots,
+    "magnitude": MagnitudeView,
+    "records": ContinuousView,
 }
 
 

@@ -7,13 +7,15 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
 
-from ..common.actions import ACTIONS, Actions, ActionSpec
-from .dialogs import Dialog
+from ..common.actions import ACTIONS, Actions, ActionSpec, Keymap, default_keys
+from ..common.dialog import Dialog
 
 GESTURES = (
     ("Pick P on a vertical, S on a horizontal", "Double-click"),
     ("Move a pick; Esc gives up", "Drag it"),
-    ("Set its uncertainty", "Drag a handle beside it"),
+    ("Pick, and sweep out its earliest and latest time", "Ctrl+drag"),
+    ("Move one of those bounds", "Drag its handle"),
+    ("Select a stretch of continuous records", "Shift+drag"),
     ("Pan, zoom", "Drag, wheel"),
     ("Gain", "Shift+wheel"),
     ("Fewer or more stations; scroll them", "Ctrl+wheel; wheel over the names"),
@@ -22,11 +24,11 @@ GESTURES = (
 )
 
 
-def key_sheet() -> list[tuple[str, list[tuple[str, str]]]]:
+def key_sheet(keymap: Keymap) -> list[tuple[str, list[tuple[str, str]]]]:
     """For each menu, its actions that have keys; then the mouse."""
-    keyed = groupby((spec for spec in ACTIONS if spec.keys), lambda spec: spec.menu)
+    keyed = groupby((spec for spec in ACTIONS if keymap[spec.id]), lambda spec: spec.menu)
     sheet = [
-        (menu, [(spec.text.rstrip("…"), " or ".join(spec.keys)) for spec in specs])
+        (menu, [(spec.text.rstrip("…"), " or ".join(keymap[spec.id])) for spec in specs])
         for menu, specs in keyed
     ]
     return [*sheet, ("Mouse", list(GESTURES))]
@@ -36,22 +38,23 @@ def key_sheet_markdown() -> str:
     lines = [
         "# Keys",
         "",
-        "`?` shows this sheet in the window. Picking keys work in the Pick workspace.",
+        "`?` shows this sheet in the window. Edit › Keys rebinds them, and has presets close to "
+        "scolv and Snuffler.",
     ]
-    for heading, rows in key_sheet():
+    for heading, rows in key_sheet(default_keys()):
         lines += ["", f"## {heading}", "", "| Action | Keys |", "|---|---|"]
         lines += [f"| {text} | {keys} |".replace("`", "\\`") for text, keys in rows]
     return "\n".join(lines) + "\n"
 
 
-def show_keys(parent: QWidget) -> None:
+def show_keys(parent: QWidget, keymap: Keymap) -> None:
     columns = ["", ""]
-    for heading, rows in key_sheet():
+    for heading, rows in key_sheet(keymap):
         cells = "".join(
             f"<tr><td>{escape(text)}</td><td>&nbsp; <b>{escape(keys)}</b></td></tr>"
             for text, keys in rows
         )
-        columns[heading not in ("Pick", "Mouse")] += (
+        columns[heading not in ("Pick", "Traces", "Mechanism")] += (
             f"<tr><td colspan=2><br><h3>{heading}</h3></td></tr>{cells}"
         )
     dialog, page = Dialog(parent, "Keys and gestures"), QTextBrowser()
@@ -88,11 +91,9 @@ class Palette(Dialog):
             and all(word in f"{spec.menu} {spec.text}".lower() for word in text.lower().split())
         ]
         self.list.clear()
+        keys = self._actions.keys
         self.list.addItems(
-            [
-                f"{s.menu} › {s.text}" + f"    {s.keys[0]}" if s.keys else f"{s.menu} › {s.text}"
-                for s in self._found
-            ]
+            [f"{s.menu} › {s.text}    {''.join(keys[s.id][:1])}" for s in self._found]
         )
         self.list.setCurrentRow(0)
 

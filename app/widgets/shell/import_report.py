@@ -18,9 +18,9 @@ from ...workflows.importing import ImportReport, ImportSettings
 from ...workflows.models import find_model, location_model, use_for_location
 from ...workflows.stations import map_station, unmatched_names
 from ..common.controls import configured, label
+from ..common.dialog import Dialog
 from ..common.forms import SettingsForm
 from ..common.session import Session
-from .dialogs import Dialog
 
 _UNMAPPED = "leave unmatched"
 _MOST_CODES = 200

@@ -1,6 +1,5 @@
 """The menu commands that act on the open project as a whole."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,28 +8,38 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from ...core.location import LocationSettings
+from ...core.magnitude import MagnitudeSettings
 from ...core.mechanism import MechanismSettings
 from ...core.records import Model
 from ...core.settings import Settings
 from ...core.wording import counted
 from ...project import Edit
-from ...workflows import events, exporting, waveforms
-from ...workflows.batch import Outcome
-from ...workflows.locating import locate_events
-from ...workflows.mechanisms import fit_mechanisms
+from ...workflows import exporting, waveforms
+from ...workflows.autopicking import AutopickSettings
+from ...workflows.detecting import DetectionSettings
 from ...workflows.options import keep_settings, project_settings
 from ...workflows.picking import PickingSettings
 from ..common.session import Session
 from . import dialogs
+from .corrections import CorrectionsDialog
+from .event_commands import EventCommands
 
 _SETTINGS: dict[str, type[Settings]] = {
-    "Picking": PickingSettings, "Location": LocationSettings, "Mechanisms": MechanismSettings,
-}  # fmt: skip
+    "Picking": PickingSettings,
+    "Detection": DetectionSettings,
+    "Automatic picks": AutopickSettings,
+    "Location": LocationSettings,
+    "Magnitudes": MagnitudeSettings,
+    "Mechanisms": MechanismSettings,
+}
 _EXPORTS = {
     "Events, CSV (*.csv)": "events",
     "Events with picks and mechanisms, QuakeML (*.xml)": "events",
     "Picks, CSV (*.csv)": "picks",
     "Mechanisms, CSV (*.csv)": "mechanisms",
+    "Magnitudes, CSV (*.csv)": "magnitudes",
+    "Station magnitudes, CSV (*.csv)": "station-magnitudes",
+    "Reversals and clock errors, CSV (*.csv)": "corrections",
     "Stations, CSV (*.csv)": "stations",
     "Selected model, CSV (*.csv)": "model",
 }
@@ -60,17 +69,10 @@ class ProjectCommands(QObject):
                 "edit.undo": session.undo,
                 "edit.redo": session.redo,
                 "edit.settings": self._settings,
-                "event.new": self._new_event,
-                "event.delete": self._delete_event,
-                "event.locate": self._locate,
-                "event.locate_all": partial(
-                    self._batch, "Located", partial(locate_events, self._project)
-                ),
-                "mechanism.fit_all": partial(
-                    self._batch, "Fitted", partial(fit_mechanisms, self._project)
-                ),
+                "edit.corrections": lambda: CorrectionsDialog(window, session).open(),
             },
         )
+        EventCommands(window, session)
         session.changed.connect(self._name_steps)
         self._name_steps()
 
@@ -139,34 +141,3 @@ class ProjectCommands(QObject):
             title: project_settings(self._project, kind) for title, kind in _SETTINGS.items()
         }
         dialogs.ask_settings(self._window, current, apply)
-
-    def _new_event(self) -> None:
-        def create(time_ns: int) -> None:
-            if step := self._project.commit(events.create_event(self._project, time_ns)):
-                self._session.selection.select_event(step.event_id)
-
-        dialogs.ask_time(
-            self._window, "New event", events.first_time_without_event(self._project), create
-        )
-
-    def _delete_event(self) -> None:
-        if (review := self._session.review) and self._session.commit(
-            lambda: events.delete_event(self._project, review.bundle.event)
-        ):
-            self._session.informed.emit(f"Deleted {review.bundle.event.name}. Undo brings it back.")
-
-    def _locate(self) -> None:
-        if review := self._session.review:
-            self._batch(
-                "Located", partial(locate_events, self._project, [review.bundle.event.name])
-            )
-
-    def _batch(self, verb: str, workflow: Any) -> None:
-        def tell(outcomes: Sequence[Outcome[Any]]) -> None:
-            failed = [outcome for outcome in outcomes if outcome.result is None]
-            text = f"{verb} {len(outcomes) - len(failed):,} of {counted(len(outcomes), 'event')}."
-            self._session.informed.emit(
-                text + (f" {failed[0].event.name}: {failed[0].reason}" if failed else "")
-            )
-
-        self._session.run("Working", lambda progress: workflow(progress=progress), tell)

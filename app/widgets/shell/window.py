@@ -22,6 +22,7 @@ from ..common.theme import DARK, LIGHT, apply_theme, icon, theme
 from ..common.view import View
 from .dialogs import ask_paths
 from .help import Palette, show_keys
+from .keys import KeysDialog, stored_keys
 from .preferences import Preferences
 from .project_commands import ProjectCommands
 from .status import Activity, Banner
@@ -51,6 +52,7 @@ class MainWindow(QMainWindow):
         for widget in (self.activity, self._hint, self.badge):
             self.statusBar().addPermanentWidget(widget)
         self.statusBar().setSizeGripEnabled(False)
+        self.registry.set_keys(stored_keys(preferences))
         self._build_menus()
         self._bind()
         self.welcome.project_chosen.connect(self.open_project)
@@ -101,7 +103,8 @@ class MainWindow(QMainWindow):
                 **{f"example.{name}": partial(self._open_example, name) for name in EXAMPLES},
                 "file.quit": self.close,
                 "view.dark": self._switch_theme,
-                "help.keys": partial(show_keys, self),
+                "help.keys": lambda: show_keys(self, self.registry.keys),
+                "edit.keys": lambda: KeysDialog(self, self.registry, self.preferences).open(),
                 "help.palette": lambda: Palette(self, self.registry).open(),
                 "help.log": lambda: self.banner.warn(
                     f"Unexpected errors are logged in {log_path()}"

@@ -44,7 +44,7 @@ class Workbench(QMainWindow):
         """Where a project that has not been opened before has the most to show."""
         project, catalogue = self._session.project, self._session.catalogue
         if project.has(WaveformFile):
-            return "pick"
+            return "pick" if catalogue.events else "records"
         if not catalogue.events and any(model.grid_digest for model in project.records(Model)):
             return "model"
         return "catalogue" if catalogue.frame else "pick"

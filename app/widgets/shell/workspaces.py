@@ -1,6 +1,7 @@
 """The workspaces: a main view with docks around it. Each is built when it is first shown."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
@@ -9,11 +10,15 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 from ..common.controls import configured
 from ..common.session import Session
 from ..common.view import View
+from ..magnitude.view import MagnitudeView
 from ..map.section import SectionView
 from ..map.view import MapView
+from ..picker.continuous import ContinuousView
 from ..picker.view import PickerView
+from ..review.view import ReviewPlots
 from ..stereonet.view import StereonetView
 from ..tables.location import LocationPanel
+from ..tables.origins import OriginTable
 from ..tables.picks import PickTable
 from ..tables.stations import StationTable
 from ..volume.models import ModelPanel
@@ -42,6 +47,8 @@ LAYOUTS: dict[str, tuple[Callable[[Session], View], tuple[Panel, ...]]] = {
             _LOCATION,
             Panel("Map", _small_map),
             Panel("Picks", PickTable, behind="Map"),
+            Panel("Plots", ReviewPlots, behind="Map"),
+            Panel("Origins", OriginTable, behind="Map"),
             Panel("Stereonet", lambda session: StereonetView(session, compact=True)),
         ),
     ),
@@ -51,11 +58,15 @@ LAYOUTS: dict[str, tuple[Callable[[Session], View], tuple[Panel, ...]]] = {
             _LOCATION,
             Panel("Picks", PickTable),
             Panel("Stations", StationTable, behind="Picks"),
+            Panel("Plots", ReviewPlots, behind="Picks"),
+            Panel("Origins", OriginTable, behind="Picks"),
             Panel("Section", SectionView, _BOTTOM),
         ),
     ),
     "mechanism": (StereonetView, (Panel("Picks", PickTable),)),
     "model": (VolumeView, (Panel("Models", ModelPanel),)),
+    "magnitude": (MagnitudeView, ()),
+    "records": (ContinuousView, ()),
 }
 
 
@@ -74,9 +85,21 @@ class Workspace(QMainWindow):
         make_main, self._panels = LAYOUTS[name]
         self.main = make_main(session)
         self.setCentralWidget(self.main)
-        self.views = {panel.title: panel.make(session) for panel in self._panels}
-        self.docks = {title: docked(title, view) for title, view in self.views.items()}
+        self.views: dict[str, View] = {}
+        self.docks = {panel.title: docked(panel.title, QWidget()) for panel in self._panels}
+        for panel in self._panels:
+            if panel.behind:  # built when its tab is first raised
+                self.docks[panel.title].visibilityChanged.connect(
+                    partial(self._fill, panel, session)
+                )
+            else:
+                self._fill(panel, session, True)
         self.arrange()
+
+    def _fill(self, panel: Panel, session: Session, is_on_top: bool) -> None:
+        if is_on_top and panel.title not in self.views:
+            self.views[panel.title] = panel.make(session)
+            self.docks[panel.title].setWidget(self.views[panel.title])
 
     def arrange(self) -> None:
         """Put every panel in its first place."""
@@ -92,6 +115,8 @@ class Workspace(QMainWindow):
         fronts = [panel for panel in self._panels if not panel.behind]
         width = self.fontMetrics().horizontalAdvance("0") * (45 if "Picks" in self.docks else 38)
         right = [self.docks[panel.title] for panel in fronts if panel.area == _RIGHT]
+        if not right:
+            return
         self.resizeDocks(right, [width] * len(right), Qt.Orientation.Horizontal)
         self.resizeDocks(
             [self.docks[panel.title] for panel in fronts],

@@ -33,6 +33,7 @@ class Net(QWidget):
         super().__init__(mouseTracking=True, focusPolicy=Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(150, 150)
         self.motions: list[FirstMotion] = []
+        self.nodal_rays = np.empty((0, 3))
         self.stored: DoubleCouple | None = None
         self.best_fit: DoubleCouple | None = None
         """Drawn dashed, if it is not the one on show."""
@@ -76,6 +77,9 @@ class Net(QWidget):
                 self._draw_planes(painter, self.best_fit, dashed=True)
             if source:
                 self._draw_planes(painter, source)
+            painter.setPen(pen(theme().text, 1.4))
+            for x, y in self.pixels(downward(self.nodal_rays)):
+                painter.drawLines([QLineF(x - 4, y - side, x + 4, y + side) for side in (4, -4)])
             self._draw_motions(painter)
             if source:
                 self._draw_axes(painter, source)

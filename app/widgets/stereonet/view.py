@@ -8,7 +8,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...core.mechanism import DoubleCouple, NodalPlane, kagan_angle_deg, misfits
+from ...core.mechanism import DoubleCouple, NodalPlane, kagan_angle_deg, misfits, ray_directions
 from ...core.mechanism.sphere import trend_plunge_deg
 from ...core.records import FirstMotion
 from ...workflows import mechanisms
@@ -22,6 +22,7 @@ from .net import Net
 _ANGLES = (("Strike", 0.0, 360.0), ("Dip", 0.0, 90.0), ("Rake", -180.0, 180.0))
 _LEGEND = (
     "Lower hemisphere, equal area. Filled: compression. Open: dilatation. Small: emergent. "
+    "Cross: nodal. "
     "An orange ring marks a misfit, and dashes the best fit.\n\n"
     "Drag a plane, P or T to turn the mechanism."
 )
@@ -103,6 +104,14 @@ class StereonetView(View):
             self._event_id = self.selection.event_id
             net.let_go()
         net.motions = review.motions if review else []
+        nodal = [
+            r.arrival
+            for r in (review.readings if review else ())
+            if r.pick.nodal and r.arrival and r.arrival.takeoff_deg is not None
+        ]
+        net.nodal_rays = ray_directions(
+            [each.azimuth_deg or 0.0 for each in nodal], [each.takeoff_deg or 0.0 for each in nodal]
+        )
         net.stored = review.double_couple if review else None
         net.current_station = self.selection.station
         best = None if review is None or isinstance(review.fit, str) else review.fit.double_couple

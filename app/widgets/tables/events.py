@@ -9,12 +9,13 @@ from ...core.records import Event
 from ...core.times import format_time
 from ...project import Change
 from ...project.queries import EventSummary, event_bundle
+from ...workflows.events import describe_event
 from ...workflows.locating import project_locator
 from ..common.controls import readout
+from ..common.grid import Column, Grid
 from ..common.session import Session
 from ..common.theme import theme
 from ..common.view import View
-from .grid import Column, Grid
 
 _COLUMNS: list[Column[EventSummary]] = [
     Column(
@@ -23,6 +24,7 @@ _COLUMNS: list[Column[EventSummary]] = [
         "2000-00-00 00:00:00",
         lambda ns: format_time(ns, 9)[:19],
     ),
+    Column("✓", attrgetter("reviewed"), "✓", lambda done: "✓" * done, "Reviewed"),
     Column("Mag", attrgetter("magnitude"), "−0.0", ".1f"),
     Column("km", attrgetter("depth_km"), "−00.0", ".1f", "Depth below sea level"),
     Column("Picks", attrgetter("pick_count"), "000", "d"),
@@ -35,8 +37,9 @@ _COLUMNS: list[Column[EventSummary]] = [
     Column("Mechanism", attrgetter("has_mechanism"), "", lambda has: "yes" if has else ""),
     Column("Type", attrgetter("type"), "earthquake"),
     Column("Name", attrgetter("name"), "00000000-000000-0"),
+    Column("Comment", attrgetter("comment"), "M" * 24),
 ]
-_ALWAYS_SEEN = 4
+_ALWAYS_SEEN = 5
 
 
 class EventTable(View):
@@ -52,7 +55,12 @@ class EventTable(View):
         # Bound for good, so that the keys work with the table closed.
         session.actions.bind(
             session,
-            {"event.next": partial(self._step, 1), "event.previous": partial(self._step, -1)},
+            {
+                "event.next": partial(self._step, 1),
+                "event.previous": partial(self._step, -1),
+                "event.next_unreviewed": self._next_unreviewed,
+                "event.finish": self._finish,
+            },
         )
         session.changed.connect(self._forget)
         self.follow(self._show_catalogue, session.catalogue_changed)
@@ -94,13 +102,40 @@ class EventTable(View):
 
     def _show_current(self) -> None:
         self.grid.mark_current(lambda event: event.id == self.selection.event_id)
+        following = self._following()
+        unreviewed = next((event for event in following if not event.reviewed), None)
+        self.selection.upcoming = list(
+            dict.fromkeys(e.id for e in (unreviewed, *following[:1]) if e)
+        )
+
+    def _following(self) -> list[EventSummary]:
+        """The other events, from the next row down and round again from the top."""
+        row = self.grid.current_row or 0
+        return self.grid.items[row + 1 :] + self.grid.items[:row]
+
+    def _catch_up(self) -> None:
+        if not self.isVisible():
+            self._show_catalogue()
+            self._show_current()
+
+    def _next_unreviewed(self) -> None:
+        self._catch_up()
+        if event := next((each for each in self._following() if not each.reviewed), None):
+            self._choose(event)
+        else:
+            self.session.informed.emit("No other event is left to review.")
+
+    def _finish(self) -> None:
+        if review := self.session.review:
+            self.session.commit(
+                lambda: describe_event(review.bundle.event, "Mark reviewed", reviewed=True)
+            )
+            self._next_unreviewed()
 
     def _choose(self, event: EventSummary) -> None:
         self.selection.select_event(event.id)
 
     def _step(self, step: int) -> None:
-        if not self.isVisible():
-            self._show_catalogue()
-            self._show_current()
+        self._catch_up()
         if (row := self.grid.current_row) is not None and 0 <= row + step < len(self.grid.items):
             self._choose(self.grid.items[row + step])

@@ -75,6 +75,7 @@ def _messages(review: EventReview) -> tuple[list[str], bool]:
     how = {"imported": "Imported", "fixed": "Place and time are known; residuals"}.get(
         origin.method, "Located"
     )
+    how += " by EDT" * (origin.method == "equal differential time")
     return [f"{how} in {origin.model_name}." if origin.model_name else f"{how}."], False
 
 
@@ -136,7 +137,9 @@ class LocationPanel(View):
             "\n".join(["Half-axes of the 68% confidence ellipsoid", *lines])
         )
         messages, is_warning = _messages(review) if review else ([], False)
-        self.message.setText(" ".join(messages))
+        self.message.setText(
+            " ".join([*messages, *([f"“{event.comment}”"] if event and event.comment else [])])
+        )
         if self.message.objectName() != (role := "warning" if is_warning else "muted"):
             self.message.setObjectName(role)
             self.message.style().polish(self.message)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...workflows.review import Reading
+from ..common.grid import Column, Grid
 from ..common.session import Session
 from ..common.theme import theme
 from ..common.view import View
-from .grid import Column, Grid
 
 
 def _of_arrival(name: str) -> Callable[[Reading], float | None]:
@@ -15,7 +15,8 @@ def _of_arrival(name: str) -> Callable[[Reading], float | None]:
 
 
 def _phase(reading: Reading) -> str:
-    return reading.pick.phase + {1: " ▲", -1: " ▽"}.get(reading.pick.polarity or 0, "")
+    pick = reading.pick
+    return pick.phase + {1: " ▲", -1: " ▽"}.get(pick.polarity or 0, " ×" * pick.nodal)
 
 
 _COLUMNS: list[Column[Reading]] = [
@@ -43,6 +44,8 @@ _COLUMNS: list[Column[Reading]] = [
     Column(
         "Weight", _of_arrival("weight"), "0.00", ".2f", "Below 1 if the pick looks like a blunder"
     ),
+    Column("Onset", lambda each: each.pick.onset, "impulsive"),
+    Column("By", lambda each: "machine" if each.pick.automatic else "hand", "machine"),
 ]
 
 

@@ -4,9 +4,9 @@ from operator import attrgetter
 
 from ...core.records import Station
 from ...workflows.locating import project_locator
+from ..common.grid import Column, Grid
 from ..common.session import Session
 from ..common.view import View
-from .grid import Column, Grid
 
 
 class StationTable(View):

@@ -71,7 +71,11 @@ class _Merger:
                 name = unused_name(wanted, self._by_name)
                 renamed += name != wanted and bool(incoming.event.name)
                 event = replace(
-                    incoming.event, name=name, time_ns=incoming.time_ns, preferred_origin_id=None, preferred_mechanism_id=None
+                    incoming.event,
+                    name=name,
+                    time_ns=incoming.time_ns,
+                    preferred_origin_id=None,
+                    preferred_mechanism_id=None,
                 )
                 target = self._bundles[event.id] = EventBundle(event)
                 self._by_name[name] = event.id
@@ -154,7 +158,11 @@ class _Merger:
             n: getattr(incoming.event, n) for n in _FILLED_FROM_FILES if getattr(event, n) is None
         }
         kind = incoming.event.type if event.type == "earthquake" else event.type
-        event = replace(event, reviewed=event.reviewed or incoming.event.reviewed, comment=event.comment or incoming.event.comment)
+        event = replace(
+            event,
+            reviewed=event.reviewed or incoming.event.reviewed,
+            comment=event.comment or incoming.event.comment,
+        )
         target.event = replace(event, type=kind, fixed=event.fixed or incoming.event.fixed, **gaps)
         return rivals
 

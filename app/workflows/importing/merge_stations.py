@@ -111,10 +111,15 @@ def _admit(station: Station, path: Path, same_code: list[Station], report: Impor
 
 
 def _same_instrument(first: Channel, second: Channel) -> bool:
-    return all(getattr(first, name) == getattr(second, name) for name in ("azimuth_deg", "dip_deg", "response_digest"))
+    return all(
+        getattr(first, name) == getattr(second, name)
+        for name in ("azimuth_deg", "dip_deg", "response_digest")
+    )
 
 
-def merge_corrections(project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport) -> None:
+def merge_corrections(
+    project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
+) -> None:
     known = {replace(each, id=0) for each in project.records(StationCorrection)}
     for correction in (each for contents in read.values() for each in contents.corrections):
         report.tally("station correction", (key := replace(correction, id=0)) not in known)
@@ -128,7 +133,13 @@ def merge_channels(project: Project, read: dict[Path, Contents], edit: Edit) -> 
         return channel.network, channel.station, channel.location, channel.code, channel.source
 
     responses = {digest: text for each in read.values() for digest, text in each.responses.items()}
-    edit.put(*(Response(digest=d, stationxml=text) for d, text in responses.items() if not project.records(Response, digest=d)))
+    edit.put(
+        *(
+            Response(digest=d, stationxml=text)
+            for d, text in responses.items()
+            if not project.records(Response, digest=d)
+        )
+    )
     incoming, stored = defaultdict(list), defaultdict(list)
     for path, contents in read.items():
         for channel in contents.channels:

@@ -19,14 +19,25 @@ def calibrate_durations(project: Project, reference: str = "ML") -> tuple[Edit, 
     """From the durations already measured. Also says, for each station, what came of it."""
     readings = defaultdict(list)
     for bundle in event_bundles(project):
-        by_scale = {"catalogue" if m.method == "imported" else m.scale: m for m in project.records(Magnitude, event_id=bundle.event.id)}
-        if "Md" in by_scale and reference in by_scale and (size := by_scale[reference].value) is not None:
+        by_scale = {
+            "catalogue" if m.method == "imported" else m.scale: m
+            for m in project.records(Magnitude, event_id=bundle.event.id)
+        }
+        if (
+            "Md" in by_scale
+            and reference in by_scale
+            and (size := by_scale[reference].value) is not None
+        ):
             paths = review_event(project, bundle, trace_rays=False).paths
             for row in by_scale["Md"].stations:
                 if row.used and row.value is not None and row.station in paths:
-                    readings[row.station].append((row.measured, paths[row.station].distance_km, size))
+                    readings[row.station].append(
+                        (row.measured, paths[row.station].distance_km, size)
+                    )
     if not readings:
-        raise RiftscopeError(f"No event has both durations and a {reference} magnitude. Measure magnitudes first.")
+        raise RiftscopeError(
+            f"No event has both durations and a {reference} magnitude. Measure magnitudes first."
+        )
     scales, told = dict(project.option(DURATION_SCALES) or {}), {}
     default_c = project_settings(project, MagnitudeSettings).duration_c
     for station, rows in sorted(readings.items()):
@@ -37,7 +48,10 @@ def calibrate_durations(project: Project, reference: str = "ML") -> tuple[Edit, 
             told[station] = f"not fitted: {error}"
         else:
             scales[station] = [a, b, c]
-            told[station] = f"a {a:.3f}, b {b:.3f}, c {c:.4f}; RMS {misfit:.2f} over {counted(len(rows), 'event')}"
+            told[station] = (
+                f"a {a:.3f}, b {b:.3f}, c {c:.4f}; RMS {misfit:.2f} "
+                f"over {counted(len(rows), 'event')}"
+            )
     edit = Edit(f"Fit duration coefficients to {reference}")
     if scales != (project.option(DURATION_SCALES) or {}):
         edit.options[DURATION_SCALES] = scales

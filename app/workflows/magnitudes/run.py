@@ -10,7 +10,16 @@ from ...core.errors import RiftscopeError
 from ...core.magnitude import MagnitudeSettings, moment
 from ...core.magnitude.settings import SCALES
 from ...core.progress import Progress, no_progress
-from ...core.records import Adjustment, Channel, Event, Magnitude, StationCorrection, StationMagnitude, WaveformFile, digest_of
+from ...core.records import (
+    Adjustment,
+    Channel,
+    Event,
+    Magnitude,
+    StationCorrection,
+    StationMagnitude,
+    WaveformFile,
+    digest_of,
+)
 from ...core.version import VERSION
 from ...core.wording import counted
 from ...project import Edit, Project
@@ -23,9 +32,15 @@ from .measuring import MagnitudeInputs, measure_stations
 DURATION_SCALES = "duration_scales"
 
 
-def magnitude_inputs(project: Project, review: EventReview, settings: MagnitudeSettings | None = None) -> MagnitudeInputs:
+def magnitude_inputs(
+    project: Project, review: EventReview, settings: MagnitudeSettings | None = None
+) -> MagnitudeInputs:
     kinds = Channel, StationCorrection
-    instruments = project.derived("instruments", kinds, lambda: digest_of([astuple(r) for kind in kinds for r in project.records(kind)]))
+    instruments = project.derived(
+        "instruments",
+        kinds,
+        lambda: digest_of([astuple(r) for kind in kinds for r in project.records(kind)]),
+    )
     return MagnitudeInputs(
         review,
         settings or project_settings(project, MagnitudeSettings),
@@ -55,10 +70,16 @@ def summarise(inputs: MagnitudeInputs, scale: str, rows: Sequence[StationMagnitu
     if not used:
         causes = Counter(row.reason or "switched off" for row in rows).most_common(2)
         told = "; ".join(f"{cause} ({count})" for cause, count in causes)
-        return replace(result, reason=inputs.obstacle or (f"No station gives a value: {told}." if rows else "No records cover it."))
+        return replace(
+            result,
+            reason=inputs.obstacle
+            or (f"No station gives a value: {told}." if rows else "No records cover it."),
+        )
     values = np.array([row.value for row in used])
     value = round(float(np.median(values)), 3)
-    result = replace(result, value=value, spread=round(float(values.std(ddof=1)), 3) if len(used) > 1 else None)
+    result = replace(
+        result, value=value, spread=round(float(values.std(ddof=1)), 3) if len(used) > 1 else None
+    )
     if scale != "Mw":
         return result
     result = replace(result, moment_nm=(moment_nm := moment.moment_of_magnitude(value)))
@@ -66,29 +87,48 @@ def summarise(inputs: MagnitudeInputs, scale: str, rows: Sequence[StationMagnitu
         return result
     # The corner is given as that of S, whichever waves the radius came from.
     radius_m, shear_km_s = float(np.exp(np.median(np.log(radii)))), inputs.velocity_km_s("S")
-    slip_m, stress_mpa = moment.slip_and_stress_drop(moment_nm, radius_m, inputs.density_kg_m3 * (1e3 * shear_km_s) ** 2)
+    slip_m, stress_mpa = moment.slip_and_stress_drop(
+        moment_nm, radius_m, inputs.density_kg_m3 * (1e3 * shear_km_s) ** 2
+    )
     corner_hz = moment.source_radius_m(1.0, shear_km_s) / radius_m
-    return replace(result, corner_hz=corner_hz, radius_m=radius_m, slip_m=slip_m, stress_drop_mpa=stress_mpa)
+    return replace(
+        result, corner_hz=corner_hz, radius_m=radius_m, slip_m=slip_m, stress_drop_mpa=stress_mpa
+    )
 
 
-def _store(project: Project, edit: Edit, inputs: MagnitudeInputs, fresh: Sequence[Magnitude]) -> bool:
+def _store(
+    project: Project, edit: Edit, inputs: MagnitudeInputs, fresh: Sequence[Magnitude]
+) -> bool:
     """Add what differs from the stored magnitudes, and set the event's. Returns whether any did."""
     event = inputs.review.bundle.event
     stored = project.records(Magnitude, event_id=event.id)
     measured = {each.scale: each for each in stored if each.method != "imported"}
-    changed = [m for m in fresh if m.scale not in measured or replace(measured[m.scale], id=m.id) != m]
+    changed = [
+        m for m in fresh if m.scale not in measured or replace(measured[m.scale], id=m.id) != m
+    ]
     edit.remove(measured[m.scale] for m in changed if m.scale in measured).put(*changed)
     if changed and not stored and event.magnitude is not None:  # the catalogue's own is kept
-        own = Magnitude(event_id=event.id, scale=event.magnitude_type or "M", value=event.magnitude, moment_nm=event.moment_nm)
+        own = Magnitude(
+            event_id=event.id,
+            scale=event.magnitude_type or "M",
+            value=event.magnitude,
+            moment_nm=event.moment_nm,
+        )
         stored.append(own)
         edit.put(own)
     measured |= {each.scale: each for each in changed}
     ranked = [measured.get(scale) for scale in (inputs.settings.preferred_scale, "ML", "Mw", "Md")]
-    known = [each for each in (*ranked, *(m for m in stored if m.method == "imported")) if each and each.value is not None]
+    known = [
+        each
+        for each in (*ranked, *(m for m in stored if m.method == "imported"))
+        if each and each.value is not None
+    ]
     values = {
         "magnitude": known[0].value if known else None,
         "magnitude_type": known[0].scale if known else None,
-        "moment_nm": next((each.moment_nm for each in known if each.moment_nm), None if known else event.moment_nm),
+        "moment_nm": next(
+            (each.moment_nm for each in known if each.moment_nm), None if known else event.moment_nm
+        ),
     }
     if any(getattr(event, name) != value for name, value in values.items()):
         edit.update(Event, event.id, **values)
@@ -106,8 +146,13 @@ def measure_magnitudes(
     bundles = [bundle for bundle in chosen_events(project, events) if events or bundle.origin]
     if not (bundles and project.has(WaveformFile)):
         raise RiftscopeError("Magnitudes need waveforms and located events.")
-    edit, outcomes = Edit(f"Measure {counted(len(bundles), 'event')}"), list[Outcome[list[Magnitude]]]()
-    edit.event_id = bundles[0].event.id if len(bundles) == 1 and not keep_settings(project, settings) else None
+    edit, outcomes = (
+        Edit(f"Measure {counted(len(bundles), 'event')}"),
+        list[Outcome[list[Magnitude]]](),
+    )
+    edit.event_id = (
+        bundles[0].event.id if len(bundles) == 1 and not keep_settings(project, settings) else None
+    )
     for done, bundle in enumerate(bundles):
         progress(done, len(bundles), "Measuring magnitudes")
         inputs = magnitude_inputs(project, review_event(project, bundle), settings)
@@ -115,19 +160,35 @@ def measure_magnitudes(
         if records.missing_files or records.problems:  # what was measured before must not be wiped
             outcomes.append(Outcome(bundle.event, None, "Its waveform files cannot all be read."))
             continue
-        found = [summarise(inputs, s, [m.row for m in measure_stations(inputs, s, records)]) for s in SCALES]
+        found = [
+            summarise(inputs, s, [m.row for m in measure_stations(inputs, s, records)])
+            for s in SCALES
+        ]
         reason = " ".join(f"{each.scale}: {each.reason}" for each in found if each.reason)
         any_value = any(each.value is not None for each in found)
-        outcomes.append(Outcome(bundle.event, found if any_value else None, reason, _store(project, edit, inputs, found)))
+        outcomes.append(
+            Outcome(
+                bundle.event,
+                found if any_value else None,
+                reason,
+                _store(project, edit, inputs, found),
+            )
+        )
     return keep_settings(project, settings, edit), outcomes
 
 
 def with_adjustment(inputs: MagnitudeInputs, adjustment: Adjustment) -> MagnitudeInputs:
-    return replace(inputs, adjustments=[*(a for a in inputs.adjustments if a.id != adjustment.id), adjustment])
+    return replace(
+        inputs, adjustments=[*(a for a in inputs.adjustments if a.id != adjustment.id), adjustment]
+    )
 
 
 def adjust_measurement(
-    project: Project, inputs: MagnitudeInputs, adjustment: Adjustment, rows: Sequence[StationMagnitude], label: str
+    project: Project,
+    inputs: MagnitudeInputs,
+    adjustment: Adjustment,
+    rows: Sequence[StationMagnitude],
+    label: str,
 ) -> Edit:
     """Store an analyst's change to one station, with the magnitude that its `rows` now give."""
     edit = Edit(label, adjustment.event_id).put(adjustment)

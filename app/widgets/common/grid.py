@@ -8,8 +8,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from ..common.controls import NO_FOCUS, configured
-from ..common.painting import shown
+from .controls import NO_FOCUS, configured
+from .painting import shown
 
 Item = TypeVar("Item")
 Index = QModelIndex | QPersistentModelIndex

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPixmap, QTransform
 
 from ...core.arrays import Floats
-from ..common.axes import colour_axes
+from .axes import colour_axes
 
 
 @dataclass(frozen=True)
@@ -102,14 +102,14 @@ class _Box(pg.ViewBox):
 
 
 class Plot(pg.PlotWidget):
-    """Equal scales on both axes. Drag pans and the wheel zooms."""
+    """Drag pans and the wheel zooms."""
 
-    def __init__(self) -> None:
+    def __init__(self, equal_scales: bool = True) -> None:
         box = _Box()
         super().__init__(viewBox=box)
         self.box = box
         self.layers: list[Layer] = []
-        self.box.setAspectLocked(True)
+        self.box.setAspectLocked(equal_scales)
         self.plotItem.hideButtons()
         self.setMinimumSize(160, 130)
         self._fitted: QRectF | None = None

@@ -1,0 +1,1 @@
+"""Magnitudes, and the measurements behind them."""
