@@ -133,8 +133,8 @@ def export(
     """Write a table, with each event's preferred origin and mechanism."""
     with Project(folder) as project:
         count = exporting.export_table(project, table.value, file, model)
-    if file != "-":
-        warn(f"Wrote {count:,} to {file}.")
+        if summary := exporting.export_summary(project, table.value, file, count):
+            warn(summary)
 
 
 @app.command()

@@ -46,8 +46,10 @@ def _bundle(source: Source, quake: Any) -> EventBundle:
     name = names[0] if names else re.split(r"[/=#]", str(quake.resource_id).rstrip("/"))[-1]
     chosen = _preferred(quake.origins, quake.preferred_origin_id)
     magnitude = _preferred(quake.magnitudes, quake.preferred_magnitude_id)
+    time = _own(quake, "timeNs")
     event = Event(
         name=name,
+        time_ns=int(time) if time and time.lstrip("-").isdigit() else None,
         type="shot" if quake.event_type == SHOT_TYPE else quake.event_type or "earthquake",
         fixed=bool(chosen and chosen.epicenter_fixed and chosen.time_fixed),
         fixed_depth_km=number(_own(quake, "fixedDepthKm")),

@@ -79,6 +79,7 @@ def _event(bundle: EventBundle) -> Any:
         quake,
         fixedDepthKm=event.fixed_depth_km,
         momentNm=event.moment_nm,
+        timeNs=None if origin else event.time_ns,
         reviewed="true" if event.reviewed else None,
     )
 

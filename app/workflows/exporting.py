@@ -4,14 +4,17 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import RiftscopeError
 from ..core.records import Magnitude, Station, StationCorrection
+from ..core.wording import counted
 from ..formats.tables import writer
 from ..project import Project
 from ..project.queries import event_bundles, event_summaries
 from .models import find_model, location_model, station_delays
+from .staleness import JUDGED_TABLES, stale_events
 
 TABLES = (
     "stations",
@@ -28,6 +31,7 @@ _EVENT_ROWS: dict[str, Callable[..., writer.Rows]] = {
     "picks": writer.pick_rows,
     "mechanisms": writer.mechanism_rows,
 }
+_STALE = "Out of date: its inputs have changed since it was computed."
 _QUAKEML = (".xml", ".qml", ".quakeml")
 
 
@@ -42,20 +46,35 @@ def export_table(
         raise RiftscopeError(f"There is no table {table!r}. Choose from {', '.join(TABLES)}.")
     path = Path(file)
     if str(file) == "-":
-        return writer.write_csv(_rows(project, table, model), sys.stdout, project.synthetic)
+        return writer.write_csv(_judged_rows(project, table, model), sys.stdout, project.synthetic)
     if path.suffix.lower() == ".csv":
-        rows = _rows(project, table, model)
+        rows = _judged_rows(project, table, model)
         with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
             return writer.write_csv(rows, stream, project.synthetic)
     if path.suffix.lower() in _QUAKEML and table in _EVENT_ROWS:
         from ..formats.quakeml_writer import write_quakeml
 
-        bundles = list(event_bundles(project))
+        bundles, stale = list(event_bundles(project)), stale_events(project, table)
+        for bundle in bundles:
+            if bundle.event.name in stale:
+                bundle.origins = [replace(o, notes=(*o.notes, _STALE)) for o in bundle.origins]
         with replacing(path) as partial:
             write_quakeml(bundles, partial, "Synthetic data" if project.synthetic else None)
         return len(bundles)
     formats = ".csv or .xml (QuakeML)" if table in _EVENT_ROWS else ".csv"
     raise RiftscopeError(f"{path}: the {table} table can be written as {formats}.")
+
+
+def _judged_rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
+    rows = _rows(project, table, model_name)
+    return writer.flagged(rows, stale_events(project, table)) if table in JUDGED_TABLES else rows
+
+
+def export_summary(project: Project, table: str, file: object, count: int) -> str:
+    """What to tell whoever exported."""
+    stale = stale_events(project, table)
+    warning = f" The results of {counted(len(stale), 'event')} are out of date." if stale else ""
+    return (warning if file == "-" else f"Wrote {count:,} to {file}.{warning}").strip()
 
 
 def _rows(project: Project, table: str, model_name: str | None) -> writer.Rows:

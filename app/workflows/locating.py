@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..core import location
 from ..core.errors import RiftscopeError
 from ..core.location import LocationSettings, NotLocatableError, Observation
+from ..core.location.locator import require_enough
 from ..core.progress import Progress, no_progress
 from ..core.records import (
     Channel,
@@ -42,6 +43,8 @@ class LocationTask(NamedTuple):
     observations: list[Observation]
     model: Model
     settings: LocationSettings
+    unplaced: int = 0
+    """How many picks match no station."""
 
     @property
     def digest(self) -> str:
@@ -62,6 +65,15 @@ class LocationTask(NamedTuple):
         held = self.event.fixed, self.event.fixed_depth_km
         return digest_of(readings, held, self.model.id, astuple(self.settings))
 
+    def require_enough(self) -> None:
+        try:
+            require_enough(self.observations, self.event.fixed_depth_km is not None)
+        except NotLocatableError as error:
+            if not self.unplaced:
+                raise
+            left_out = f"No station is known, at that time, for {counted(self.unplaced, 'pick')}."
+            raise NotLocatableError(f"{left_out} {error}") from None
+
     def run(self) -> Origin:
         profile, event = self.model.profile, self.event
         assert profile is not None
@@ -69,6 +81,7 @@ class LocationTask(NamedTuple):
             held = replace(self.known, id=new_id(), method="fixed")
             origin = location.measure_residuals(held, self.observations, profile, self.settings)
         else:
+            self.require_enough()
             origin = location.locate(
                 self.observations, profile, self.settings, event.fixed_depth_km
             )
@@ -100,7 +113,10 @@ class Locator:
         if self.model is None:
             raise NotLocatableError(NO_MODEL)
         observations = self.observations(bundle.picks)
-        return LocationTask(bundle.event, bundle.origin, observations, self.model, self.settings)
+        unplaced = sum(bool(pick.wave) for pick in bundle.picks) - len(observations)
+        return LocationTask(
+            bundle.event, bundle.origin, observations, self.model, self.settings, unplaced
+        )
 
     def is_out_of_date(self, bundle: EventBundle) -> bool:
         """Whether the inputs have changed since the origin was computed here."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..core.geodesy import distance_azimuth
 from ..core.location import NotLocatableError
-from ..core.location.locator import require_enough
 from ..core.mechanism import DoubleCouple, MechanismSettings, PolarityFit, TooFewPolaritiesError
 from ..core.mechanism import best_double_couple as search
 from ..core.records import Arrival, FirstMotion, Mechanism, Origin, Pick, Station, digest_of
@@ -80,7 +79,7 @@ class EventReview:
         try:
             task = self.locator.task(self.bundle)
             if not (self.bundle.event.fixed and self.origin):
-                require_enough(task.observations, self.bundle.event.fixed_depth_km is not None)
+                task.require_enough()
         except NotLocatableError as error:
             return str(error)
         return None

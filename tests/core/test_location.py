@@ -193,7 +193,9 @@ def test_equal_differential_time_withstands_a_quarter_of_blunders(seed):
     observations = observe(network(), source, rng=rng)
     wrong = rng.choice(24, 6, replace=False)
     for index in wrong:
-        observations[index] = shifted(observations[index], rng.choice([-1, 1]) * rng.uniform(0.4, 3))
+        observations[index] = shifted(
+            observations[index], rng.choice([-1, 1]) * rng.uniform(0.4, 3)
+        )
     origin = locate(observations, UNIFORM, LocationSettings(misfit="edt"))
     assert np.linalg.norm(miss_km(origin, source)) < 0.5
     assert abs(origin.time_ns - ORIGIN_NS) < to_ns(0.06)

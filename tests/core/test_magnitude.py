@@ -18,7 +18,9 @@ from riftscope.core.signal import Trace
 def test_richters_anchor_and_the_iaspei_formula():
     assert local_magnitude(1.0, 100.0) == 3.0
     nanometres = 1e6 * 0.5 / 2080
-    assert local_magnitude(0.5, 17.0) == pytest.approx(np.log10(nanometres) + 1.11 * np.log10(17) + 0.00189 * 17 - 2.09, abs=0.002)
+    assert local_magnitude(0.5, 17.0) == pytest.approx(
+        np.log10(nanometres) + 1.11 * np.log10(17) + 0.00189 * 17 - 2.09, abs=0.002
+    )
 
 
 def test_a_distance_table_replaces_the_formula():
@@ -32,8 +34,18 @@ def test_a_distance_table_replaces_the_formula():
 
 def test_coda_ends_at_twice_the_noise_or_says_why_not():
     time = np.arange(8000) / 100
-    envelope = Trace("", "A", "", "Z", 0, 100.0, np.where(time > 20, np.maximum(200 * np.exp(-(time - 20) / 5), 1), 1))
-    assert coda_end_ns(envelope, 20 * 10**9, 22 * 10**9) / 1e9 == pytest.approx(20 + 5 * np.log(100), abs=0.02)
+    envelope = Trace(
+        "",
+        "A",
+        "",
+        "Z",
+        0,
+        100.0,
+        np.where(time > 20, np.maximum(200 * np.exp(-(time - 20) / 5), 1), 1),
+    )
+    assert coda_end_ns(envelope, 20 * 10**9, 22 * 10**9) / 1e9 == pytest.approx(
+        20 + 5 * np.log(100), abs=0.02
+    )
     with pytest.raises(NotMeasurableError, match="ends before the coda"):
         coda_end_ns(envelope.part(0, 3000), 20 * 10**9, 22 * 10**9)
 
@@ -42,15 +54,21 @@ def test_duration_coefficients_come_back():
     rng = np.random.default_rng(0)
     duration, distance = rng.uniform(5, 80, 60), rng.uniform(2, 90, 60)
     sizes = -1.2 + 2.3 * np.log10(duration) + rng.normal(0, 0.02, 60)
-    assert fit_duration_scale(duration, distance, sizes + 0.006 * distance)[0] == pytest.approx((-1.2, 2.3, 0.006), rel=0.05)
-    assert fit_duration_scale(duration, np.full(60, 10.0), sizes, 0.003)[0] == pytest.approx((-1.23, 2.3, 0.003), rel=0.03)
+    assert fit_duration_scale(duration, distance, sizes + 0.006 * distance)[0] == pytest.approx(
+        (-1.2, 2.3, 0.006), rel=0.05
+    )
+    assert fit_duration_scale(duration, np.full(60, 10.0), sizes, 0.003)[0] == pytest.approx(
+        (-1.23, 2.3, 0.003), rel=0.03
+    )
     with pytest.raises(NotMeasurableError, match="needs 8"):
         fit_duration_scale(duration[:3], distance[:3], sizes[:3])
 
 
 def test_brune_fit_and_what_follows_from_it():
     frequency = np.geomspace(1, 40, 25)
-    assert fit_brune(frequency, 3e-7 / (1 + (frequency / 6) ** 2)) == pytest.approx((3e-7, 6, True), rel=0.01)
+    assert fit_brune(frequency, 3e-7 / (1 + (frequency / 6) ** 2)) == pytest.approx(
+        (3e-7, 6, True), rel=0.01
+    )
     assert not fit_brune(frequency, 3e-7 / (1 + (frequency / 90) ** 2)).corner_is_resolved
     with pytest.raises(NotMeasurableError, match="plateau lies below"):
         fit_brune(frequency, frequency**-2.0)

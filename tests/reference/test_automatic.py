@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 
-from riftscope import Edit, Event, Pick, autopick_events, detect_events, locate_events, measure_magnitudes
+from riftscope import (
+    Edit,
+    Event,
+    Pick,
+    autopick_events,
+    detect_events,
+    locate_events,
+    measure_magnitudes,
+)
 from riftscope.formats.tables.dates import parse_time
 from riftscope.project.queries import event_bundles
 from support.files import bring, table, write
@@ -18,7 +26,9 @@ def against_the_analyst(project):
     pairs = [(p, theirs[p.event_id, p.station]) for p in ours if (p.event_id, p.station) in theirs]
     miss_s = np.median([abs(a.time_ns - b.time_ns) / 1e9 for a, b in pairs])
     agree = [a.polarity == b.polarity for a, b in pairs if a.polarity and b.polarity]
-    print(f"{len(pairs)} of {len(theirs)} P picks, median {miss_s:.3f} s; polarities {sum(agree)} of {len(agree)}")
+    print(
+        f"{len(pairs)} of {len(theirs)} P picks, median {miss_s:.3f} s; polarities {sum(agree)} of {len(agree)}"
+    )
     assert len(pairs) > 0.8 * len(theirs)
     assert len(agree) > 0.5 * len(pairs)
     return miss_s, np.mean(agree)
@@ -29,11 +39,20 @@ def test_texas(project, reference, tmp_path, given):
     bring(project, reference / "texas-2024" / "DAT")
     if given != "records":
         lines = (reference / "texas-2024" / "VEL.MOD").read_text().split("WUS")[1].splitlines()
-        rows = "".join(",".join(line.split()[:3]) + "\n" for line in lines[3 : 3 + int(lines[1].split()[0])])
+        rows = "".join(
+            ",".join(line.split()[:3]) + "\n" for line in lines[3 : 3 + int(lines[1].split()[0])]
+        )
         bring(project, write(tmp_path, "wus.csv", "top_km,vp,vs\n" + rows))
     if given == "origin":  # the headers' epicentre, with the tutorial's origin time
         name = project.records(Event)[0].name
-        bring(project, write(tmp_path, "e.csv", f"event,time,lat,lon,depth_km\n{name},2024-09-26T07:56:47.38,31.56,-104.102,6.7\n"))
+        bring(
+            project,
+            write(
+                tmp_path,
+                "e.csv",
+                f"event,time,lat,lon,depth_km\n{name},2024-09-26T07:56:47.38,31.56,-104.102,6.7\n",
+            ),
+        )
     miss_s, agreeing = against_the_analyst(project)
     assert miss_s <= 0.05
     assert agreeing >= 0.85
@@ -55,7 +74,10 @@ def test_corinth_picks(corinth):
 def test_corinth_magnitudes(corinth):
     outcomes = measure_magnitudes(corinth)[1]
     for ml, md, mw in (each.result for each in outcomes):
-        print(*(f"{m.scale} {m.value:.2f} ± {m.spread:.2f}" for m in (ml, md, mw)), f"corner {mw.corner_hz:.1f} Hz")
+        print(
+            *(f"{m.scale} {m.value:.2f} ± {m.spread:.2f}" for m in (ml, md, mw)),
+            f"corner {mw.corner_hz:.1f} Hz",
+        )
         assert all(sum(row.value is not None for row in m.stations) >= 8 for m in (ml, mw))
         assert ml.value == pytest.approx(mw.value, abs=0.6)  # the scales meet near 3
     assert md.value == pytest.approx(2.40, abs=0.2)  # HYPO71's, for 20 January
@@ -76,5 +98,7 @@ def test_dike_events_are_found_from_waveforms_stations_and_model(project, refere
                     found.add(path)
     others = [each for each in origins if each.id not in same_time]
     good = sum(each.used_picks >= 15 and each.rms_s < 0.1 for each in others)
-    print(f"{len(found)} of 27; {len(same_time)} within 1 s; {len(others)} others, {good} with 15 picks and RMS under 0.1 s")
+    print(
+        f"{len(found)} of 27; {len(same_time)} within 1 s; {len(others)} others, {good} with 15 picks and RMS under 0.1 s"
+    )
     assert len(found) >= 20

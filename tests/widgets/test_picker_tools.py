@@ -25,7 +25,11 @@ CTRL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModi
 def picker(gui, project, tmp_path):
     """A located event with no picks, and the same again 30 s later; horizontals 1 and 2 turned 35°."""
     events = [(start_s, SOURCE, TENSOR, 9.0) for start_s in (0.0, 30.0)]
-    bring(project, *write_quakes(tmp_path, STATIONS, events, 80.0, 35.0), write_event(tmp_path, SOURCE))
+    bring(
+        project,
+        *write_quakes(tmp_path, STATIONS, events, 80.0, 35.0),
+        write_event(tmp_path, SOURCE),
+    )
     gui.open(project.folder).select_station("XX.S05")
     return gui.main
 
@@ -42,17 +46,25 @@ def test_one_sweep_picks_and_sets_both_bounds(gui, picker):
     gui.release(picker.zoom, at[-1])
     (pick,) = gui.restart().review.bundle.picks
     assert (pick.time_ns - true_ns("P")) / 1e9 == pytest.approx(0, abs=0.004)
-    assert (pick.phase, pick.lower_s, pick.upper_s) == ("P", pytest.approx(0.03, abs=0.006), pytest.approx(0.11, abs=0.006))
+    assert (pick.phase, pick.lower_s, pick.upper_s) == (
+        "P",
+        pytest.approx(0.03, abs=0.006),
+        pytest.approx(0.11, abs=0.006),
+    )
     gui.keys("Ctrl+Z")
     assert not gui.review.bundle.picks
 
 
 def test_any_phase_name_onset_and_nodal_polarity(gui, picker):
     gui.keys("P", "I", "Shift+D")
-    assert [(p.onset, p.polarity, p.nodal) for p in gui.review.bundle.picks] == [("impulsive", None, True)]
+    assert [(p.onset, p.polarity, p.nodal) for p in gui.review.bundle.picks] == [
+        ("impulsive", None, True)
+    ]
     assert len(gui.panel("Stereonet").net.nodal_rays) == 1
     gui.keys("I", "C")
-    assert [(p.onset, p.polarity, p.nodal) for p in gui.review.bundle.picks] == [("emergent", 1, False)]
+    assert [(p.onset, p.polarity, p.nodal) for p in gui.review.bundle.picks] == [
+        ("emergent", 1, False)
+    ]
     for name in ("PmP", "Pn"):
         gui.keys("Shift+P")
         gui.type(gui.dialog.findChild(QLineEdit), name)
@@ -88,10 +100,16 @@ def test_alignment_order_and_true_distance(gui, picker):
     section = picker.section
 
     def predicted_x(phase):
-        return [section.x_of(gui.review.paths[row.site].predicted_ns[phase], row) for row in section.rows]
+        return [
+            section.x_of(gui.review.paths[row.site].predicted_ns[phase], row)
+            for row in section.rows
+        ]
 
     gui.keys("Ctrl+P")
-    assert np.ptp(predicted_x("P")) > 100
+    times_s = [arrivals(station, SOURCE)[2] for station in STATIONS]
+    assert np.ptp(predicted_x("P")) == pytest.approx(
+        section.x_of(to_ns(np.ptp(times_s))) - section.x_of(0), rel=0.05
+    )
     gui.keys("J")
     picked = [section.x_of(gui.review.arrival_ns(row.site, "P"), row) for row in section.rows]
     assert np.ptp(picked) < 0.01
@@ -113,13 +131,23 @@ def test_alignment_order_and_true_distance(gui, picker):
     assert np.corrcoef(distances, [band.center().y() for band in section.bands()])[0, 1] > 0.9999
     gui.type(picker.display.reduction, "5.0")
     reduced_s = [(section.time_at(x) - section.reference_ns) / 1e9 for x in predicted_x("P")]
-    travel_s = [(gui.review.paths[row.site].predicted_ns["P"] - gui.review.origin.time_ns) / 1e9 for row in section.rows]
+    travel_s = [
+        (gui.review.paths[row.site].predicted_ns["P"] - gui.review.origin.time_ns) / 1e9
+        for row in section.rows
+    ]
     assert reduced_s == pytest.approx(np.array(travel_s) - np.array(distances) / 5, abs=0.001)
 
 
 def test_rotation_units_and_scale(gui, picker):
     def p_peaks():
-        return np.array([np.abs(r.component.traces[0].between(true_ns("P"), true_ns("P") + to_ns(0.2)).samples).max() for r in picker.zoom.rows])
+        return np.array(
+            [
+                np.abs(
+                    r.component.traces[0].between(true_ns("P"), true_ns("P") + to_ns(0.2)).samples
+                ).max()
+                for r in picker.zoom.rows
+            ]
+        )
 
     counts = p_peaks()
     gui.keys("H", "H", "H")
@@ -141,10 +169,11 @@ def test_own_filter_zero_phase_warning_and_raw_trace(gui, picker):
     gui.activate()
     assert picker.loader.band.label == "0.7–3 Hz"
     assert picker.trouble.isHidden()
-    before = near(pixels(picker.zoom), theme().faint, 12).sum()
+    before = pixels(picker.zoom)
     gui.keys("Shift+R")
     assert picker.zoom.rows[0].raw is not None
-    assert near(pixels(picker.zoom), theme().faint, 12).sum() > before + 30
+    after = pixels(picker.zoom)
+    assert (~near(after, theme().canvas) & near(before, theme().canvas)).sum() > 300
     gui.command("zero-phase")
     assert "fakes early picks" in picker.trouble.text()
 
@@ -155,13 +184,18 @@ def test_particle_motion_spectrum_and_spectrogram(gui, picker):
     gui.keys("Shift+Y")
     _, ray, *_ = arrivals(STATIONS[5], SOURCE)
     found = polarisation(picker.inspector.particle.motion)
-    assert found.back_azimuth_deg == pytest.approx(np.degrees(np.arctan2(-ray[1], -ray[0])) % 360, abs=1)
+    assert found.back_azimuth_deg == pytest.approx(
+        np.degrees(np.arctan2(-ray[1], -ray[0])) % 360, abs=1
+    )
     assert found.incidence_deg == pytest.approx(np.degrees(np.arccos(-ray[2])), abs=1)
     noise, signal = (curve.yData for curve in picker.inspector.spectrum.listDataItems())
     assert np.median(signal / noise) > 10
     gui.keys("Y")
     picture = pixels(picker.zoom)[8:20]
-    before, during = (picture[:, round(picker.zoom.x_of(true_ns("P") + to_ns(s)))].sum(axis=1).min() for s in (-0.3, 0.02))
+    before, during = (
+        picture[:, round(picker.zoom.x_of(true_ns("P") + to_ns(s)))].sum(axis=1).min()
+        for s in (-0.3, 0.02)
+    )
     assert during > before + 100
 
 
@@ -180,26 +214,50 @@ def test_a_similar_events_pick_is_overlaid_and_taken(gui, picker):
     theirs = picker.editor.current
     gui.keys("Ctrl+6")
     panel = gui.main.panel
-    gui.drag(panel, (panel.x_of(ORIGIN_NS + to_ns(29)), 50), (panel.x_of(ORIGIN_NS + to_ns(36)), 50), modifiers=SHIFT)
+    gui.drag(
+        panel,
+        (panel.x_of(ORIGIN_NS + to_ns(29)), 50),
+        (panel.x_of(ORIGIN_NS + to_ns(36)), 50),
+        modifiers=SHIFT,
+    )
     gui.keys("Return")
     assert gui.main is picker
     assert picker.section.time_window.length_ns == pytest.approx(to_ns(7), rel=0.03)
     gui.select_station("XX.S05")
-    gui.click(picker.section, (picker.section.x_of(theirs.time_ns + to_ns(30.2)), picker.section.band(5).center().y()))
+    gui.click(
+        picker.section,
+        (picker.section.x_of(theirs.time_ns + to_ns(30.2)), picker.section.band(5).center().y()),
+    )
     gui.keys("O")
     assert "like q, r = 1.00" in picker.heading.text()
     assert near(pixels(picker.zoom)[:, GUTTER:], theme().accent).sum() > 300
     gui.keys("Shift+O")
     ours = picker.editor.current
-    assert (ours.time_ns - theirs.time_ns, ours.polarity) == (pytest.approx(to_ns(30), abs=to_ns(0.001)), -1)
+    assert (ours.time_ns - theirs.time_ns, ours.polarity) == (
+        pytest.approx(to_ns(30), abs=to_ns(0.001)),
+        -1,
+    )
 
 
 def test_bad_channels_are_drawn_as_what_they_are(gui, project, tmp_path):
     noise = np.random.default_rng(0).normal(0, 1000, 1000)
-    traces = [trace("XX.CLIP..HHZ", np.clip(np.repeat(noise[:200], 5), -900, 900)), trace("XX.DEAD..HHZ", np.zeros(1000))]
-    traces += [trace("XX.OVER..HHZ", noise), trace("XX.OVER..HHZ", noise[:300], ORIGIN_NS + to_ns(5))]
-    traces += [trace("XX.RATE..HHZ", noise[:500]), trace("XX.RATE..HHZ", noise[:250], ORIGIN_NS + to_ns(5), 50.0)]
-    bring(project, write_traces(tmp_path / "a", *traces), write(tmp_path, "e", "event,time,lat,lon\ne,2020-06-01T12:00:10,1,2\n"))
+    traces = [
+        trace("XX.CLIP..HHZ", np.clip(np.repeat(noise[:200], 5), -900, 900)),
+        trace("XX.DEAD..HHZ", np.zeros(1000)),
+    ]
+    traces += [
+        trace("XX.OVER..HHZ", noise),
+        trace("XX.OVER..HHZ", noise[:300], ORIGIN_NS + to_ns(5)),
+    ]
+    traces += [
+        trace("XX.RATE..HHZ", noise[:500]),
+        trace("XX.RATE..HHZ", noise[:250], ORIGIN_NS + to_ns(5), 50.0),
+    ]
+    bring(
+        project,
+        write_traces(tmp_path / "a", *traces),
+        write(tmp_path, "e", "event,time,lat,lon\ne,2020-06-01T12:00:10,1,2\n"),
+    )
     picker = gui.open(project.folder).main
     section = picker.section
     assert [row.remark for row in section.rows[:2]] == ["clipped", "dead channel"]
@@ -217,7 +275,10 @@ def test_days_of_records_scroll_and_zoom(gui, project, tmp_path):
     samples = np.random.default_rng(0).normal(size=86400 * 2)
     for day in range(3):
         samples[100_000] = 500 * (day == 2)
-        write_traces(tmp_path / "sds" / str(day), trace(samples=samples, start_ns=ORIGIN_NS + to_ns(86400 * day), rate_hz=2.0))
+        write_traces(
+            tmp_path / "sds" / str(day),
+            trace(samples=samples, start_ns=ORIGIN_NS + to_ns(86400 * day), rate_hz=2.0),
+        )
     bring(project, tmp_path / "sds")
     view = gui.open(project.folder).main
     panel, spike_ns = view.panel, ORIGIN_NS + to_ns(2 * 86400 + 50_000)
@@ -228,7 +289,9 @@ def test_days_of_records_scroll_and_zoom(gui, project, tmp_path):
         gui.wheel(panel, (panel.x_of(spike_ns), 100), steps)
         assert panel.rows[0].component.breaks() == []
         ink = near(pixels(panel)[: int(panel.area.height() / 4), GUTTER:], theme().trace, 130)
-        assert GUTTER + np.flatnonzero(ink.any(axis=0)).mean() == pytest.approx(panel.x_of(spike_ns), abs=2)
+        assert GUTTER + np.flatnonzero(ink.any(axis=0)).mean() == pytest.approx(
+            panel.x_of(spike_ns), abs=2
+        )
     gui.click(view.scroller, (30, 5))
     assert panel.time_window.end_ns < spike_ns + panel.time_window.length_ns / 2
 
@@ -237,7 +300,9 @@ def test_detection_in_the_records_workspace(gui, picker):
     gui.keys("Ctrl+6")
     gui.click(gui.main.detect)
     assert "2 events, 1 of them new" in gui.window.statusBar().currentMessage()
-    gui.double_click(gui.main.panel, (gui.main.panel.x_of(ORIGIN_NS + to_ns(30)), 80))
+    found_ns = gui.session.catalogue.events[1].time_ns
+    assert (found_ns - ORIGIN_NS) / 1e9 == pytest.approx(30, abs=2)
+    gui.double_click(gui.main.panel, (gui.main.panel.x_of(found_ns), 80))
     assert gui.main is picker
     assert gui.panel("Location").message.text().startswith("Only detected")
 
@@ -251,4 +316,31 @@ def test_the_next_unreviewed_event_is_already_loaded(gui, krafla):
     assert picker.section.rows[0].component is not None  # with no job in between
     rows = [event.id for event in gui.events.grid.items]
     assert rows.index(gui.session.selection.event_id) == rows.index(first) + 2
-    assert [event.id for event in gui.restart().session.catalogue.events if event.reviewed] == [rows[rows.index(first) + 1]]
+    assert [event.id for event in gui.restart().session.catalogue.events if event.reviewed] == [
+        rows[rows.index(first) + 1]
+    ]
+
+
+def test_a_key_pressed_during_a_drag_is_not_undone_by_the_drop(gui, picker):
+    gui.keys("P", "C")
+    first = picker.editor.current
+    x, y = gui.zoom_point(first.time_ns)
+    gui.press(picker.zoom, (x, y))
+    gui.move(picker.zoom, (x + 30, y))
+    gui.keys("D")
+    gui.release(picker.zoom, (x + 30, y))
+    assert (picker.editor.current.polarity, picker.editor.current.time_ns > first.time_ns) == (
+        -1,
+        True,
+    )
+
+
+def test_a_floating_panel_goes_and_comes_with_its_workspace(gui, picker):
+    dock = gui.window.workbench.current.docks["Location"]
+    dock.setFloating(True)
+    gui.window.registry["view.catalogue"].trigger()
+    assert not dock.isVisible()
+    gui.restart().window.registry["view.pick"].trigger()
+    dock = gui.window.workbench.current.docks["Location"]
+    assert dock.isFloating()
+    assert dock.isVisible()

@@ -24,10 +24,18 @@ def in_plot(plot, x, y):
 
 def test_residual_plots_are_clickable_and_wadati_gives_the_models_ratio(opened):
     view = opened.panel("Plots")
-    for name, field in (("Residual by distance", "distance_km"), ("Residual by azimuth", "azimuth_deg")):
+    for name, field in (
+        ("Residual by distance", "distance_km"),
+        ("Residual by azimuth", "azimuth_deg"),
+    ):
         opened.choose(view.choice, name)
-        worst = (max if field == "distance_km" else min)(opened.review.readings, key=lambda each: each.arrival.residual_s)
-        opened.click(view.plot.viewport(), view.plot.widget_point(getattr(worst.arrival, field), worst.arrival.residual_s))
+        worst = (max if field == "distance_km" else min)(
+            opened.review.readings, key=lambda each: each.arrival.residual_s
+        )
+        opened.click(
+            view.plot.viewport(),
+            view.plot.widget_point(getattr(worst.arrival, field), worst.arrival.residual_s),
+        )
         assert opened.main.editor.current == worst.pick
     opened.choose(view.choice, "Wadati diagram")
     assert float(view.plot._caption.split()[1]) == pytest.approx(1.76, abs=0.02)
@@ -39,11 +47,18 @@ def test_cloud_shows_on_map_and_section(opened):
     opened.keys("Ctrl+2")
     views = opened.main, opened.panel("Section")
     for view in views:
-        opened.wheel(view.plot.viewport(), view.plot.widget_point(*view.current_point()).toTuple(), 12)
+        opened.wheel(
+            view.plot.viewport(), view.plot.widget_point(*view.current_point()).toTuple(), 12
+        )
     before = [near(pixels(view.plot), theme().p, 45).sum() for view in views]
     opened.keys("Shift+C")
-    assert all(near(pixels(view.plot), theme().p, 45).sum() > count + 15 for view, count in zip(views, before, strict=True))
-    assert opened.session.cloud.points[:, 2].mean() == pytest.approx(opened.review.origin.depth_km, abs=0.01)
+    assert all(
+        near(pixels(view.plot), theme().p, 45).sum() > count + 15
+        for view, count in zip(views, before, strict=True)
+    )
+    assert opened.session.cloud.points[:, 2].mean() == pytest.approx(
+        opened.review.origin.depth_km, abs=0.01
+    )
 
 
 def test_origins_are_compared_and_an_earlier_one_preferred(opened):
@@ -61,7 +76,10 @@ def test_origins_are_compared_and_an_earlier_one_preferred(opened):
 def test_events_are_typed_commented_and_merged(opened):
     opened.keys("F2")
     opened.dialog.findChild(QComboBox).setCurrentText("shot")
-    opened.type(next(each for each in opened.dialog.findChildren(QLineEdit) if not each.text()), "<b>quarry</b>")
+    opened.type(
+        next(each for each in opened.dialog.findChildren(QLineEdit) if not each.text()),
+        "<b>quarry</b>",
+    )
     opened.activate()
     event = opened.review.bundle.event
     assert (event.type, event.fixed, event.comment) == ("shot", True, "<b>quarry</b>")
@@ -86,9 +104,15 @@ def test_a_reversal_turns_the_trace_the_pick_and_the_stereonet(opened):
     assert "a drift needs a start and an end" in dialog.problem.text()
     dialog.table.item(0, 4).setText("0.1")
     opened.close_dialog(OK)
-    assert (picker.editor.current.polarity, pick.time_ns - picker.editor.current.time_ns) == (-pick.polarity, 10**8)
+    assert (picker.editor.current.polarity, pick.time_ns - picker.editor.current.time_ns) == (
+        -pick.polarity,
+        10**8,
+    )
     assert picker.zoom.rows[0].component.traces[0].samples == pytest.approx(-samples)
-    assert next(m.polarity for m in opened.panel("Stereonet").net.motions if m.id == pick.id) == -pick.polarity
+    assert (
+        next(m.polarity for m in opened.panel("Stereonet").net.motions if m.id == pick.id)
+        == -pick.polarity
+    )
     assert opened.review.out_of_date
     opened.keys("Ctrl+Z")
     assert picker.editor.current == pick
@@ -101,7 +125,9 @@ def test_presets_share_no_key_and_no_bare_key_quits(name):
     assert len(every) == len(set(every))
     assert keys["file.quit"] == ("Ctrl+Q",)
     assert "?" in keys["help.keys"]
-    assert all(keys[f"pick.{each}"] for each in ("p", "s", "up", "down", "delete", "later", "next_station"))
+    assert all(
+        keys[f"pick.{each}"] for each in ("p", "s", "up", "down", "delete", "later", "next_station")
+    )
     with pytest.raises(RiftscopeError, match="needs Ctrl or Alt"):
         rebound(default_keys(), {"file.quit": ["Q"]})
 
@@ -150,7 +176,9 @@ def test_a_coda_end_and_a_spectral_fit_are_dragged(opened):
     opened.click(view.tabs, view.tabs.tabRect(1).center())
     before, plot = view.current.row, view.window_plot
     end_s = plot.band.getRegion()[1]
-    opened.drag(plot.viewport(), in_plot(plot, end_s, 0), in_plot(plot, end_s - before.measured / 2, 0))
+    opened.drag(
+        plot.viewport(), in_plot(plot, end_s, 0), in_plot(plot, end_s - before.measured / 2, 0)
+    )
     assert view.current.row.value - before.value == pytest.approx(2 * np.log10(0.5), abs=0.02)
     opened.click(view.tabs, view.tabs.tabRect(2).center())
     assert "stress drop" in view.summary.text()

@@ -4,8 +4,20 @@ import shutil
 import numpy as np
 import pytest
 
-from riftscope import Event, Model, Origin, Pick, Project, RiftscopeError, Station, locate_events
+from riftscope import (
+    Edit,
+    Event,
+    Model,
+    Origin,
+    Pick,
+    Project,
+    RiftscopeError,
+    Station,
+    export_table,
+    locate_events,
+)
 from riftscope.core.times import to_ns
+from riftscope.project.queries import event_bundles
 from riftscope.project.rows import TABLES
 from riftscope.workflows.models import location_model, station_delays, use_for_location
 from riftscope.workflows.stations import map_station, unmatched_names
@@ -158,3 +170,111 @@ def test_waveforms_are_found_after_a_move(tmp_path, moved):
             project.commit(edit)
             assert still_missing == 0
         assert records_of(project).sensors["S00"][0][0].traces[0].samples[0] == 0
+
+
+def numbered_day(folder, day, strike):
+    picks = "".join(f"1,S{n},P,2020-01-0{day}T00:00:0{n}\n" for n in (1, 2))
+    write(folder, "a_mechanisms.csv", f"event,strike,dip,rake\n1,{strike},50,90\n")
+    write(folder, "b_picks.csv", "event,station,phase,time\n" + picks)
+    write(folder, "c_events.csv", f"event,time,lat,lon\n1,2020-01-0{day}T00:00:00,1,2\n")
+    return folder
+
+
+@pytest.mark.parametrize("together", [False, True])
+def test_catalogues_numbered_alike_keep_their_own_picks_and_mechanisms(project, tmp_path, together):
+    days = [numbered_day(tmp_path / str(day), day, 10 * day) for day in (1, 2)]
+    for paths in [days] if together else [days[:1], days[1:], days[1:]]:
+        bring(project, *paths)
+    found = [
+        (b.event.name, len(b.picks), b.picks[0].time_ns - b.origin.time_ns, b.mechanism.strike_deg)
+        for b in event_bundles(project)
+    ]
+    assert found == [("1", 2, to_ns(1), 10), ("1-2", 2, to_ns(1), 20)]
+
+
+def test_a_name_that_could_mean_two_events_is_refused(project, tmp_path):
+    days = [numbered_day(tmp_path / str(day), day, 10) for day in (1, 2)]
+    report = bring(project, *days, write(tmp_path, "m.csv", "event,strike,dip,rake\n1,99,50,90\n"))
+    assert "could be any of 1" in report.lost[0].text
+    assert [b.mechanism.strike_deg for b in event_bundles(project)] == [10, 10]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "event,time,lat,lon\n1,2020-01-01T00:{}:00,1,2\n",
+        "event,station,phase,time\n1,A,P,2020-01-01T00:{}:00\n",
+    ],
+)
+def test_namesakes_twenty_minutes_apart_are_two_events(project, tmp_path, table):
+    bring(project, *(write(tmp_path, minute, table.format(minute)) for minute in ("00", "20")))
+    assert len(project.records(Event)) == 2
+
+
+def test_a_second_import_fills_gaps_and_reports_differences(project, tmp_path):
+    def both(magnitude, columns="", values=""):
+        events = write(
+            tmp_path, "e", f"event,time,lat,lon,magnitude\ne,2020-01-01T00:00:00,1,2,{magnitude}\n"
+        )
+        report = bring(
+            project,
+            events,
+            write(
+                tmp_path,
+                "p",
+                f"event,station,phase,time{columns}\ne,A,P,2020-01-01T00:00:01{values}\n",
+            ),
+        )
+        return " ".join(report.details().get("Notes", ()))
+
+    both(1.0)
+    assert "1.0, not 2.5" in both(2.5, ",polarity,uncertainty_s", ",-1,0.02")
+    assert "kept the project's polarity" in both(1.0, ",polarity", ",1")
+    assert [(pick.polarity, pick.uncertainty_s) for pick in project.records(Pick)] == [(-1, 0.02)]
+
+
+def test_a_persons_imported_picks_outrank_automatic_ones(project, tmp_path):
+    table = "event,station,phase,time,automatic\ne,A,P,2020-01-01T00:00:01.00{0},{1}\ne,B,P,2020-01-01T00:00:02.{0},{1}\n"
+    for digit, automatic in ((0, "true"), (5, "false")):
+        bring(project, write(tmp_path, "p", table.format(digit, automatic)))
+    picks = sorted((p.station, p.automatic, p.enabled) for p in project.records(Pick))
+    assert picks == [("A", False, True), ("B", False, True), ("B", True, False)]
+
+
+def test_an_edited_model_says_that_it_is_not_in_use(project, tmp_path):
+    for speed in (5, 6):
+        report = bring(project, write(tmp_path, "crust.csv", f"top_km,vp_km_s\n0,{speed}\n"))
+    assert "The new model is called crust-2. crust is still the location model." in report.advice
+
+
+def test_picks_at_unknown_stations_are_named_as_the_cause(project, tmp_path):
+    bring(
+        project,
+        *write_survey(tmp_path),
+        write(tmp_path, "p", "event,station,phase,time\nlost,NOWHERE,P,2021-01-01T00:00:00\n"),
+    )
+    assert (
+        "No station is known, at that time, for 1 pick."
+        in locate_events(project, ["lost"])[1][0].reason
+    )
+
+
+def test_exports_say_what_is_out_of_date(project, tmp_path):
+    def exported(name):
+        export_table(project, "events", tmp_path / name)
+        return (tmp_path / name).read_text()
+
+    bring(project, *write_survey(tmp_path))
+    project.commit(locate_events(project)[0])
+    assert exported("out.csv").rstrip().endswith(",false")
+    project.commit(Edit("Move").update(Station, project.records(Station)[0].id, elevation_m=1234.0))
+    assert exported("out.csv").rstrip().endswith(",true")
+    assert "Out of date" in exported("out.xml")
+
+
+def test_an_event_without_origin_or_picks_keeps_its_time_in_quakeml(project, tmp_path):
+    project.commit(Edit("New").put(Event(name="quiet", time_ns=ORIGIN_NS + 1000)))
+    export_table(project, "events", tmp_path / "out.xml")
+    project.undo()
+    bring(project, tmp_path / "out.xml")
+    assert [event.time_ns for event in project.records(Event)] == [ORIGIN_NS + 1000]

@@ -39,23 +39,40 @@ def quake(moment_nm=1e12, corner_hz=9.0, start_s=0.0, source=SOURCE):
 
 def test_detect_autopick_locate_from_the_command_line(run, tmp_path, monkeypatch):
     monkeypatch.setattr(detecting, "_CHUNK_NS", to_ns(41.0))  # so that an event lies across a seam
-    truth = [quake(), quake(start_s=4.0, source=OTHER), quake(2e11, start_s=41.5), quake(start_s=80.0, source=OTHER)]
+    truth = [
+        quake(),
+        quake(start_s=4.0, source=OTHER),
+        quake(2e11, start_s=41.5),
+        quake(start_s=80.0, source=OTHER),
+    ]
     folder = tmp_path / "p"
-    run("import", folder, *write_quakes(tmp_path, STATIONS, truth, 120.0, 35.0, microseism=2e4, noise=30))
+    run(
+        "import",
+        folder,
+        *write_quakes(tmp_path, STATIONS, truth, 120.0, 35.0, microseism=2e4, noise=30),
+    )
     assert "4 events, 4 of them new" in run("detect", folder).err
     run("autopick", folder)
     run("locate", folder)
     assert "4 events, 0 of them new" in run("detect", folder).err
-    for row, (start_s, source, *_) in zip(table(run("export", folder, "events", "-").out), truth, strict=True):
-        assert obspy.UTCDateTime(row["time"]).ns - ORIGIN_NS == pytest.approx(to_ns(start_s), abs=to_ns(0.06))
-        assert [float(row[name]) for name in ("latitude", "longitude", "depth_km")] == pytest.approx(source, rel=0.05, abs=0)
+    for row, (start_s, source, *_) in zip(
+        table(run("export", folder, "events", "-").out), truth, strict=True
+    ):
+        assert obspy.UTCDateTime(row["time"]).ns - ORIGIN_NS == pytest.approx(
+            to_ns(start_s), abs=to_ns(0.06)
+        )
+        assert [
+            float(row[name]) for name in ("latitude", "longitude", "depth_km")
+        ] == pytest.approx(source, rel=0.05, abs=0)
         assert abs(float(row["latitude"]) - source[0]) < 0.002
 
 
 def test_an_sds_archive_of_noise_holds_no_event(project, tmp_path):
     rng = np.random.default_rng(0)
     for station in STATIONS:
-        path = tmp_path / "sds/2020/XX" / station.code / "HHZ.D" / f"XX.{station.code}..HHZ.D.2020.153"
+        path = (
+            tmp_path / "sds/2020/XX" / station.code / "HHZ.D" / f"XX.{station.code}..HHZ.D.2020.153"
+        )
         write_traces(path, trace(f"XX.{station.code}..HHZ", rng.normal(size=150_000)))
     bring(project, tmp_path / "sds", *write_survey(tmp_path, STATIONS)[::2])
     assert detect_events(project)[1] == []
@@ -66,21 +83,39 @@ def test_detection_and_picking_need_no_model_or_positions(project, tmp_path):
     project.commit(detect_events(project)[0])
     project.commit(autopick_events(project)[0])
     (bundle,) = event_bundles(project)
-    p_s = {pick.station: (pick.time_ns - ORIGIN_NS) / 1e9 for pick in bundle.picks if pick.phase == "P"}
-    assert np.median([abs(p_s[s.code] - arrivals(s, SOURCE)[2]) for s in STATIONS if s.code in p_s]) < 0.03
+    p_s = {
+        pick.station: (pick.time_ns - ORIGIN_NS) / 1e9 for pick in bundle.picks if pick.phase == "P"
+    }
+    assert (
+        np.median([abs(p_s[s.code] - arrivals(s, SOURCE)[2]) for s in STATIONS if s.code in p_s])
+        < 0.03
+    )
 
 
 @pytest.fixture
 def recorded(project, tmp_path):
-    bring(project, *write_quakes(tmp_path, STATIONS, [quake()], azimuth_deg=35.0, q=250), write_event(tmp_path, SOURCE))
+    bring(
+        project,
+        *write_quakes(tmp_path, STATIONS, [quake()], azimuth_deg=35.0, q=250),
+        write_event(tmp_path, SOURCE),
+    )
     return project
 
 
-def test_polarities_are_those_of_the_fault(project, tmp_path):
-    bring(project, *write_quakes(tmp_path, STATIONS, [quake()]), write_event(tmp_path, SOURCE))
-    offered = {pick.station: pick.polarity for pick in autopick_events(project)[1][0].result if pick.polarity}
+@pytest.mark.parametrize("ringing", [False, True], ids=["causal recorder", "zero-phase recorder"])
+def test_polarities_are_those_of_the_fault(project, tmp_path, ringing):
+    bring(
+        project,
+        *write_quakes(tmp_path, STATIONS, [quake()], ringing=ringing),
+        write_event(tmp_path, SOURCE),
+    )
+    offered = {
+        pick.station: pick.polarity
+        for pick in autopick_events(project)[1][0].result
+        if pick.polarity
+    }
     rays = {station.code: arrivals(station, SOURCE)[1] for station in STATIONS}
-    assert len(offered) >= 8
+    assert len(offered) >= 8 or ringing  # behind ringing it may hold back, but must not err
     assert offered == {code: np.sign(rays[code] @ FAULT @ rays[code]) for code in offered}
 
 
@@ -99,26 +134,51 @@ def test_automatic_picks_never_replace_a_persons(recorded):
 
 @pytest.mark.parametrize(("moment_nm", "corner_hz"), [(1e11, 16.0), (1e12, 9.0), (3e13, 4.0)])
 @pytest.mark.parametrize("with_mechanism", [False, True])
-def test_a_synthetic_source_returns_its_moment_and_corner(project, tmp_path, moment_nm, corner_hz, with_mechanism):
-    bring(project, *write_quakes(tmp_path, STATIONS, [quake(moment_nm, corner_hz)], azimuth_deg=35.0, q=250), write_event(tmp_path, SOURCE))
+def test_a_synthetic_source_returns_its_moment_and_corner(
+    project, tmp_path, moment_nm, corner_hz, with_mechanism
+):
+    bring(
+        project,
+        *write_quakes(tmp_path, STATIONS, [quake(moment_nm, corner_hz)], azimuth_deg=35.0, q=250),
+        write_event(tmp_path, SOURCE),
+    )
     if with_mechanism:
         bring(project, write(tmp_path, "m.csv", "event,strike,dip,rake\nq,40,55,-70\n"))
     mw = measure_magnitudes(project, settings=MagnitudeSettings(q_p=250, q_s=250))[1][0].result[2]
     error = mw.value - (np.log10(moment_nm) - 9.1) / 1.5
-    print(f"Mw off by {error:+.3f}, spread {mw.spread}, corner off by {mw.corner_hz / corner_hz - 1:+.1%}")
+    print(
+        f"Mw off by {error:+.3f}, spread {mw.spread}, corner off by {mw.corner_hz / corner_hz - 1:+.1%}"
+    )
     assert abs(error) < 0.1
     assert mw.corner_hz == pytest.approx(corner_hz, rel=0.15)
     assert mw.radius_m == pytest.approx(0.3724 * 2900 / corner_hz, rel=0.15)
-    assert (mw.spread < 0.08) == with_mechanism
+    # Only the mechanism explains why stations differ; those near a node stay off even so.
+    typical = np.median([abs(row.value - mw.value) for row in mw.stations if row.value is not None])
+    assert (typical < 0.05) == with_mechanism
 
 
 def test_ml_is_that_of_obspys_wood_anderson(recorded, tmp_path):
     row = measure_magnitudes(recorded)[1][0].result[0].stations[0]
-    stream = obspy.read(str(tmp_path / "records.mseed")).select(station=row.station[3:], channel="HH[12]")
-    stream.remove_response(obspy.read_inventory(str(tmp_path / "stations.xml")), output="VEL", pre_filt=(0.05, 0.1, 80, 94))
-    stream.simulate(paz_simulate={"poles": [-5.49779 - 5.60886j, -5.49779 + 5.60886j], "zeros": [0j], "gain": 1, "sensitivity": 2080})
+    stream = obspy.read(str(tmp_path / "records.mseed")).select(
+        station=row.station[3:], channel="HH[12]"
+    )
+    stream.remove_response(
+        obspy.read_inventory(str(tmp_path / "stations.xml")),
+        output="VEL",
+        pre_filt=(0.05, 0.1, 80, 94),
+    )
+    stream.simulate(
+        paz_simulate={
+            "poles": [-5.49779 - 5.60886j, -5.49779 + 5.60886j],
+            "zeros": [0j],
+            "gain": 1,
+            "sensitivity": 2080,
+        }
+    )
     assert row.measured == pytest.approx(1000 * np.sqrt(np.prod(np.abs(stream.max()))), rel=0.1)
-    assert row.distance_km == pytest.approx(arrivals(STATIONS[int(row.station[-2:])], SOURCE)[0] / 1000, rel=1e-4)
+    assert row.distance_km == pytest.approx(
+        arrivals(STATIONS[int(row.station[-2:])], SOURCE)[0] / 1000, rel=1e-4
+    )
 
 
 def test_a_magnitude_that_cannot_be_measured_says_why(project, tmp_path):
@@ -161,30 +221,56 @@ def test_the_catalogues_magnitude_is_kept_and_measuring_twice_changes_nothing(re
 
 def test_durations_are_calibrated_against_reference_magnitudes(krafla, run):
     truth = table((krafla / "synthetic-truth.csv").read_text())
-    located = {row["event"] for row in table(run("export", krafla, "events", "-").out) if row["latitude"]}
-    sizes = {row["mw"]: row["event"] for row in truth if row["source"] == "fault" and row["event"] in located}
+    located = {
+        row["event"] for row in table(run("export", krafla, "events", "-").out) if row["latitude"]
+    }
+    sizes = {
+        row["mw"]: row["event"]
+        for row in truth
+        if row["source"] == "fault" and row["event"] in located
+    }
     flags = [word for name in list(sizes.values())[:14] for word in ("--event", name)]
     assert "XX.RRA: a " in run("magnitudes", krafla, *flags, "--fit-duration", "catalogue").err
     found = table(run("export", krafla, "magnitudes", "-").out)
     true = {row["event"]: float(row["mw"]) for row in truth}
     for scale, allowed in (("Md", 0.12), ("Mw", 0.12)):
-        misses = [float(r["magnitude"]) - true[r["event"]] for r in found if (r["scale"], r["method"]) == (scale, "median")]
+        misses = [
+            float(r["magnitude"]) - true[r["event"]]
+            for r in found
+            if (r["scale"], r["method"]) == (scale, "median")
+        ]
         assert np.median(np.abs(misses)) < allowed
 
 
 def test_reversals_and_clock_drift_apply_to_picks_and_waveforms_alike(project, tmp_path):
     stations, picks, model = write_survey(tmp_path)
     late = [
-        line if "S02" not in line else ",".join([*line.split(",")[:3], str(obspy.UTCDateTime(line.split(",")[3]) + 0.5), "0.02"])
+        line
+        if "S02" not in line
+        else ",".join(
+            [*line.split(",")[:3], str(obspy.UTCDateTime(line.split(",")[3]) + 0.5), "0.02"]
+        )
         for line in picks.read_text().splitlines()
     ]
-    picks.write_text("\n".join(line + (",polarity" if number == 0 else ",1") for number, line in enumerate(late)) + "\n")
+    picks.write_text(
+        "\n".join(line + (",polarity" if number == 0 else ",1") for number, line in enumerate(late))
+        + "\n"
+    )
     text = "station,start,end,reversed,clock_start_s,clock_end_s\nS02,2020-06-01,2020-06-02,false,0,1\nS02,2020-01-01,,true,,\nS03,,2019-01-01,true,9,9\n"
-    bring(project, stations, picks, model, write(tmp_path, "c.csv", text), write_traces(tmp_path / "a", trace("XX.S02..HHZ")))
+    bring(
+        project,
+        stations,
+        picks,
+        model,
+        write(tmp_path, "c.csv", text),
+        write_traces(tmp_path / "a", trace("XX.S02..HHZ")),
+    )
     assert np.abs(miss_km(locate_events(project)[1][0].result, SOURCE)).max() < 0.002
     (bundle,) = event_bundles(project)
     assert {pick.station for pick in bundle.picks if pick.polarity == -1} == {"S02"}
-    ((component,),) = load_records(project, ORIGIN_NS - to_ns(1), ORIGIN_NS + to_ns(5)).sensors["S02"]
+    ((component,),) = load_records(project, ORIGIN_NS - to_ns(1), ORIGIN_NS + to_ns(5)).sensors[
+        "S02"
+    ]
     assert component.traces[0].start_ns - ORIGIN_NS == pytest.approx(to_ns(-0.5), abs=to_ns(0.001))
     assert component.traces[0].samples[5] == -5
     moved = replace(bundle.picks[4], time_ns=bundle.picks[4].time_ns + to_ns(0.01), polarity=1)
@@ -195,7 +281,9 @@ def test_reversals_and_clock_drift_apply_to_picks_and_waveforms_alike(project, t
 def test_merging_joins_two_halves_of_an_event(project, tmp_path):
     stations, picks, model = write_survey(tmp_path)
     lines = picks.read_text().splitlines()
-    picks.write_text("\n".join([*lines[:9], *(line.replace("e1", "e2") for line in lines[7:])]) + "\n")
+    picks.write_text(
+        "\n".join([*lines[:9], *(line.replace("e1", "e2") for line in lines[7:])]) + "\n"
+    )
     bring(project, stations, picks, model)
     before = list(event_bundles(project))
     project.commit(merge_events(project, *project.records(Event)))

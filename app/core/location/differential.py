@@ -11,6 +11,7 @@ from ..arrays import Floats
 from .descent import Descent, Fit
 
 _MOST_STEPS = 40
+_LEAST_AGREEMENT = math.exp(-0.5 * 4.0**2)  # four standard deviations
 
 
 def _pairs(fit: Fit, sigma_s: Floats) -> tuple[Floats, Floats]:
@@ -57,4 +58,7 @@ def pick_weights(fit: Fit, sigma_s: Floats) -> Floats:
     """1 for a pick that agrees with the others as well as most do, and 0 for one that does not."""
     support = _pairs(fit, sigma_s)[1].sum(axis=1) + 1e-300
     weights = np.minimum(support / (0.5 * np.median(support)), 1.0)
-    return np.where(weights < 0.01, 0.0, weights)
+    # Blunders can agree with each other, so each pick must also be near the best supported one.
+    in_line = _pairs(fit, sigma_s)[1][support.argmax()] > _LEAST_AGREEMENT
+    in_line[support.argmax()] = True
+    return np.where(in_line & (weights >= 0.01), weights, 0.0)

@@ -26,7 +26,9 @@ def best_match(template: Trace, record: Trace) -> Match | None:
         return None
     piece -= piece.mean()
     frames = np.lib.stride_tricks.sliding_window_view(record.samples, len(piece))
-    norms = np.maximum(frames.std(axis=1), 1e-300) * piece.std() * len(piece)
+    spread = frames.std(axis=1)
+    # In a silent stretch the quotient would be one rounding error over another.
+    norms = np.maximum(spread, 1e-6 * spread.max() + 1e-300) * piece.std() * len(piece)
     coefficients = np.correlate(record.samples, piece) / norms
     # An oscillation matches almost as well half a cycle off and upside down, so upright wins ties.
     sign = -1.0 if -coefficients.min() > coefficients.max() + 0.1 else 1.0

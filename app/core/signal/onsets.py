@@ -192,6 +192,9 @@ def _first_swing(scaled: Floats, at: int, reach: int) -> tuple[int, int | None, 
     """
     edges = np.concatenate([[0], np.flatnonzero(np.diff(np.signbit(scaled))) + 1])
     sizes = np.maximum.reduceat(np.abs(scaled), edges)
+    # Ringing changes sign at every sample, and the last of it would pass for a first motion.
+    is_ringing = (np.diff(edges) == 1) & (sizes[:-1] < 0.5 * sizes[1:])
+    sizes[:-1][is_ringing] = 0.0
     swing = int(np.searchsorted(edges, at, "right")) - 1
     while (
         swing + 1 < len(sizes)

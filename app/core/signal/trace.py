@@ -37,10 +37,8 @@ class Trace:
         return replace(self, samples=self.samples * factor)
 
     def envelope(self, width: int) -> "Trace":
-        """The least and greatest of every `width` samples in turn, which draws as the samples
-        would.
-        """
-        if width <= 2 or len(self.samples) < 2 * width:
+        """The least and greatest of each `width` samples, which draws as the samples would."""
+        if width <= 2 or not len(self.samples):
             return self
         edges = np.arange(0, len(self.samples), width)
         pairs = np.column_stack(

@@ -1,7 +1,7 @@
 """Tables to CSV."""
 
 import csv
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import TextIO
 
 import numpy as np
@@ -56,6 +56,13 @@ def station_rows(stations: Iterable[Station], delays: Mapping[int, StationDelay]
             *_values(delays.get(each.id), delay),
             each.sensor_depth_m,
         )
+
+
+def flagged(rows: Rows, stale_events: Container[str]) -> Rows:
+    """Rows that begin with an event's name, and a last column that says if they are out of date."""
+    yield *next(rows), "out_of_date"
+    for name, *rest in rows:
+        yield name, *rest, name in stale_events
 
 
 def event_rows(bundles: Iterable[EventBundle]) -> Rows:

@@ -25,8 +25,13 @@ def name_axes(plot: pg.PlotWidget, bottom: str, left: str) -> None:
 def _log_labels(axis: pg.AxisItem, exponents: list[float], *_: float) -> list[str]:
     """Powers of ten, and 2 and 5 times them where there is room."""
     length = axis.width() if axis.orientation == "bottom" else axis.height()
-    leading = ("1", "2", "5") if length / max(axis.range[1] - axis.range[0], 1e-9) > 110.0 else ("1",)
-    return [minus(f"{10.0**each:.3g}") if f"{10.0**each:.0e}"[0] in leading else "" for each in exponents]
+    leading = (
+        ("1", "2", "5") if length / max(axis.range[1] - axis.range[0], 1e-9) > 110.0 else ("1",)
+    )
+    return [
+        minus(f"{10.0**each:.3g}") if f"{10.0**each:.0e}"[0] in leading else ""
+        for each in exponents
+    ]
 
 
 def colour_axes(plot: pg.PlotWidget) -> None:

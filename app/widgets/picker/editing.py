@@ -72,7 +72,16 @@ class PickEditor:
             )
 
     def drop(self, pick: Pick, part: str) -> None:
-        self._change(pick, _DROPS.get(part, "Set the uncertainty of"))
+        """Only what was dragged changes: a key may have edited the rest meanwhile."""
+        project = self._session.project
+        stored = project.get(Pick, pick.id)
+        if stored and part != "sweep":
+            fields = ("time_ns",) if part == "time" else ("uncertainty_s", "lower_s", "upper_s")
+            pick = replace(
+                project.stations.corrected(stored), **{name: getattr(pick, name) for name in fields}
+            )
+        if stored or part == "sweep":
+            self._change(pick, _DROPS.get(part, "Set the uncertainty of"))
 
     def nudge(self, seconds: float) -> None:
         if pick := self.current:

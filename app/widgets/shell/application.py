@@ -32,6 +32,7 @@ def application(dark: bool = True) -> QApplication:
         sys.setswitchinterval(0.001)  # a job must not hold up a repaint for long
         # PySide reads the source of every module imported after it, for a feature not used here.
         builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
+    if gc.isenabled():
         _collect_garbage_here(existing)
     apply_theme(existing, DARK if dark else LIGHT)
     return existing

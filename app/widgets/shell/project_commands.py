@@ -108,14 +108,14 @@ class ProjectCommands(QObject):
     def _export(self, paths: list[Path], chosen: str) -> None:
         table, session = _EXPORTS[chosen], self._session
         model = self._project.get(Model, session.selection.model_id) if table == "model" else None
-        session.jobs.submit(
-            f"export {paths[0]}",
-            lambda _: exporting.export_table(
+
+        def write(_: object) -> str:
+            count = exporting.export_table(
                 self._project, table, paths[0], model.name if model else None
-            ),
-            lambda count: session.informed.emit(f"Wrote {count:,} to {paths[0]}."),
-            "Exporting",
-        )
+            )
+            return exporting.export_summary(self._project, table, paths[0], count)
+
+        session.jobs.submit(f"export {paths[0]}", write, session.informed.emit, "Exporting")
 
     def _relink(self, paths: list[Path], _: str) -> None:
         def tell(missing: int) -> None:

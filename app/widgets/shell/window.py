@@ -137,7 +137,7 @@ class MainWindow(QMainWindow):
         session.informed.connect(self._inform)
         self.commands, self.workbench = (
             ProjectCommands(self, session),
-            Workbench(session, self.preferences),
+            Workbench(session, self.preferences, self._pages),
         )
         picture = partial(
             ask_paths, self, "Save a picture", "new", self._save_picture, ["Picture (*.png)"]

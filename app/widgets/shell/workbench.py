@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QToolBar
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QToolBar, QWidget
 
 from ...core.records import Model, WaveformFile
 from ..common.controls import configured
@@ -15,8 +15,8 @@ from .workspaces import LAYOUTS, Workspace, docked
 
 
 class Workbench(QMainWindow):
-    def __init__(self, session: Session, preferences: Preferences) -> None:
-        super().__init__()
+    def __init__(self, session: Session, preferences: Preferences, parent: QWidget) -> None:
+        super().__init__(parent)  # floating docks need their window from the start
         self._session, self._preferences = session, preferences
         self.setWindowFlags(Qt.WindowType.Widget)
         self.workspaces: dict[str, Workspace] = {}
@@ -58,8 +58,10 @@ class Workbench(QMainWindow):
     def show_workspace(self, name: str) -> Workspace:
         if name not in self.workspaces:
             self.workspaces[name] = Workspace(name, self._session)
-            self.workspaces[name].restoreState(self._preferences.blob(f"docks/{name}"))
             self._stack.addWidget(self.workspaces[name])
+            self.workspaces[name].restoreState(self._preferences.blob(f"docks/{name}"))
+        for each, workspace in self.workspaces.items():
+            workspace.show_floating(each == name)
         self._stack.setCurrentWidget(self.workspaces[name])
         self.current.main.setFocus()
         self._session.prefer("workspace", name)
@@ -86,4 +88,4 @@ class Workbench(QMainWindow):
     def remember_layout(self) -> None:
         self._preferences.store("docks/events", self.saveState())
         for name, workspace in self.workspaces.items():
-            self._preferences.store(f"docks/{name}", workspace.saveState())
+            self._preferences.store(f"docks/{name}", workspace.layout_state())

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from ..common.controls import configured
@@ -86,6 +86,8 @@ class Workspace(QMainWindow):
         self.main = make_main(session)
         self.setCentralWidget(self.main)
         self.views: dict[str, View] = {}
+        self._put_away: list[QDockWidget] = []
+        self._state_when_left = QByteArray()
         self.docks = {panel.title: docked(panel.title, QWidget()) for panel in self._panels}
         for panel in self._panels:
             if panel.behind:  # built when its tab is first raised
@@ -100,6 +102,20 @@ class Workspace(QMainWindow):
         if is_on_top and panel.title not in self.views:
             self.views[panel.title] = panel.make(session)
             self.docks[panel.title].setWidget(self.views[panel.title])
+
+    def show_floating(self, shown: bool) -> None:
+        """Floating panels are windows of their own, which do not hide with their workspace."""
+        if shown:
+            while self._put_away:
+                self._put_away.pop().show()
+        elif floating := [d for d in self.docks.values() if d.isFloating() and not d.isHidden()]:
+            self._state_when_left = self.saveState()
+            self._put_away += floating
+            for dock in floating:
+                dock.hide()
+
+    def layout_state(self) -> QByteArray:
+        return self._state_when_left if self._put_away else self.saveState()
 
     def arrange(self) -> None:
         """Put every panel in its first place."""

@@ -1,13 +1,15 @@
 """Joins events to the project's: by name, or by their readings where a file gives no name."""
 
+import re
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
 from ...core.records import Event, FirstMotion, Mechanism, Origin, Pick
 from ...core.stations import networks_agree
 from ...core.times import compact_time, to_ns
-from ...core.wording import counted
+from ...core.wording import counted, listed
 from ...formats.contents import Contents, EventBundle
 from ...formats.sac import gather_events
 from ...formats.source import Remark
@@ -17,9 +19,15 @@ from ..events import unused_name
 from .report import ImportReport
 
 _SAME_TIME_NS = to_ns(0.0151)  # two roundings to the hundredth of a second
-_SAME_EVENT_NS = to_ns(1800.0)
+_SAME_ORIGIN_NS = to_ns(60.0)  # some catalogues give only the minute
+_LONGEST_TRAVEL_NS = to_ns(1800.0)
 _NEARBY_NS = to_ns(180.0)
 _FILLED_FROM_FILES = ("time_ns", "magnitude", "magnitude_type", "moment_nm", "fixed_depth_km")
+_PICK_PARTS = {
+    "polarity": ("polarity", "nodal"),
+    "uncertainty": ("uncertainty_s", "lower_s", "upper_s"),
+    "onset": ("onset",),
+}
 
 
 def merge_events(
@@ -39,10 +47,18 @@ def merge_events(
     if not batches:
         return
     merger = _Merger(project, edit, report)
-    # Named events first, so that unnamed ones find them whatever the order of the files.
-    for path, bundles in sorted(batches, key=lambda batch: not all(b.event.name for b in batch[1])):
+    for path, bundles in sorted(batches, key=lambda batch: _vagueness(batch[1])):
         merger.add_file(path, bundles)
     merger.finish()
+
+
+def _vagueness(bundles: list[EventBundle]) -> tuple[bool, ...]:
+    """Files that say the most go first, so that the rest find their events in any order."""
+    return (
+        not all(each.event.name for each in bundles),
+        any(each.time_ns is None for each in bundles),
+        not any(each.origins for each in bundles),
+    )
 
 
 class _Merger:
@@ -53,6 +69,13 @@ class _Merger:
         self._timeline = [(each.time_ns, each.id) for each in summaries if each.time_ns is not None]
         self._bundles: dict[int, EventBundle] = {}
         self._as_stored: dict[int, Event] = {}
+        self._suffixed: dict[str, list[int]] = defaultdict(list)
+        for name, event_id in self._by_name.items():
+            if parts := re.fullmatch(r"(.+)-\d{1,3}", name):
+                self._suffixed[parts[1]].append(event_id)
+        self._meant: dict[str, dict[int, Path]] = defaultdict(dict)
+        """The events that each name has stood for in this import, and in which folder."""
+        self._findings: dict[str, list[str]] = defaultdict(list)
 
     def _bundle(self, event_id: int) -> EventBundle:
         if event_id not in self._bundles:
@@ -62,43 +85,71 @@ class _Merger:
         return self._bundles[event_id]
 
     def add_file(self, path: Path, bundles: list[EventBundle]) -> None:
-        fresh, taken, rival_picks, renamed = [], set[int](), 0, 0
+        fresh, taken = [], set[int]()
         for incoming in bundles:
-            target = self._match(incoming, taken)
+            name = incoming.event.name
+            if incoming.time_ns is None and len(meant := self._meant_by(name, path)) > 1:
+                names = listed(self._bundle(each).event.name for each in meant)
+                text = f"event {name} has no time here, and could be any of {names}"
+                self._report.remarks.append(Remark(path, text, lost=True))
+                continue
+            target = self._match(incoming, path, taken)
             self._report.tally("event", target is None)
             if target is None:
-                wanted = incoming.event.name or compact_time(incoming.time_ns or 0)
-                name = unused_name(wanted, self._by_name)
-                renamed += name != wanted and bool(incoming.event.name)
-                event = replace(
-                    incoming.event,
-                    name=name,
-                    time_ns=incoming.time_ns,
-                    preferred_origin_id=None,
-                    preferred_mechanism_id=None,
-                )
-                target = self._bundles[event.id] = EventBundle(event)
-                self._by_name[name] = event.id
+                target = self._create(incoming)
                 if incoming.time_ns is not None:
-                    fresh.append((incoming.time_ns, event.id))
-            rival_picks += self._join(target, incoming)
+                    fresh.append((incoming.time_ns, target.event.id))
+            self._join(target, incoming)
             taken.add(target.event.id)
+            self._meant[name].setdefault(target.event.id, path.parent)
         self._timeline = sorted(self._timeline + fresh)
-        if renamed:
-            text = f"{counted(renamed, 'event')} had the name of another event, and got a suffix"
+        for text, cases in self._findings.items():
+            examples = ", ".join(cases[:3]) + (", …" if len(cases) > 3 else "")
+            noun, _, rest = text.partition(" ")
+            text = f"{counted(len(cases), noun)} {rest} ({examples})"
             self._report.remarks.append(Remark(path, text))
-        if rival_picks:
-            text = f"{counted(rival_picks, 'pick')} with other times came in switched off"
-            self._report.remarks.append(Remark(path, text))
+        self._findings.clear()
 
-    def _match(self, incoming: EventBundle, taken: set[int]) -> EventBundle | None:
+    def _create(self, incoming: EventBundle) -> EventBundle:
+        wanted = incoming.event.name or compact_time(incoming.time_ns or 0)
+        event = replace(
+            incoming.event,
+            name=unused_name(wanted, self._by_name),
+            time_ns=incoming.time_ns,
+            preferred_origin_id=None,
+            preferred_mechanism_id=None,
+        )
+        self._by_name[event.name] = event.id
+        if event.name != wanted and incoming.event.name:
+            self._suffixed[wanted].append(event.id)
+            self._findings["event had the name of another event, and got a suffix"].append(
+                event.name
+            )
+        self._bundles[event.id] = EventBundle(event)
+        return self._bundles[event.id]
+
+    def _meant_by(self, name: str, path: Path) -> list[int]:
+        """What a bare name stands for: in its own folder, in this import, or in the project."""
+        meant = self._meant[name] if name else {}
+        beside = [event_id for event_id, folder in meant.items() if folder == path.parent]
+        return beside or list(meant) or list(filter(None, [self._by_name.get(name)]))
+
+    def _match(self, incoming: EventBundle, path: Path, taken: set[int]) -> EventBundle | None:
         """The event that this one is. Two entries of one file are never the same event."""
-        time_ns, event_id = incoming.time_ns, self._by_name.get(incoming.event.name)
-        if event_id is not None and (event_id not in taken or time_ns is None):
-            namesake = self._bundle(event_id)
-            if time_ns is None or abs((namesake.time_ns or time_ns) - time_ns) < _SAME_EVENT_NS:
-                return namesake
-        if time_ns is None or (incoming.event.name and event_id is None):
+        name, time_ns = incoming.event.name, incoming.time_ns
+        if time_ns is None:
+            if self._suffixed[name] and not self._meant[name]:
+                self._findings["event went to the first of several of its name"].append(name)
+            return next(map(self._bundle, self._meant_by(name, path)), None)
+        event_id = self._by_name.get(name)
+        namesakes = [
+            self._bundle(each)
+            for each in (event_id, *self._suffixed[name])
+            if each is not None and each not in taken
+        ]
+        if fitting := [each for each in namesakes if _times_agree(incoming, each)]:
+            return min(fitting, key=lambda each: abs((each.time_ns or time_ns) - time_ns))
+        if name and event_id is None:
             return None
         first = bisect_left(self._timeline, (time_ns - _NEARBY_NS,))
         nearby = self._timeline[first : bisect_right(self._timeline, (time_ns + _NEARBY_NS,))]
@@ -107,26 +158,52 @@ class _Merger:
                 return self._bundle(other_id)
         return None
 
-    def _join(self, target: EventBundle, incoming: EventBundle) -> int:
-        """Add what is new in `incoming`. Returns how many of its picks rival earlier ones."""
-        event, tally = target.event, self._report.tally
-        earlier, unclaimed = list(target.picks), list(target.picks)
-        pick_ids, rivals = {}, 0
+    def _join_picks(self, target: EventBundle, incoming: EventBundle) -> dict[int, int]:
+        """Returns the id that each incoming pick has in the project."""
+        picks = {pick.id: pick for pick in target.picks}
+        earlier, unclaimed, pick_ids = list(picks), dict(picks), {}
         for pick in incoming.picks:
-            twins = (each for each in unclaimed if _same_pick(pick, each))
+            pick, label = replace(pick, event_id=target.event.id), f"{pick.phase} at {pick.station}"
+            twins = (each for each in unclaimed.values() if _same_pick(pick, each))
             twin = min(twins, key=lambda each: abs(each.time_ns - pick.time_ns), default=None)
-            tally("pick", twin is None)
+            self._report.tally("pick", twin is None)
             pick_ids[pick.id] = (twin or pick).id
             if twin:
-                unclaimed.remove(twin)
+                del unclaimed[twin.id]
+                picks[twin.id] = self._completed(twin, pick, f"{target.event.name} {label}")
                 continue
-            if any(_same_phase(pick, each) for each in earlier):
-                pick, rivals = replace(pick, enabled=False), rivals + 1
-            target.picks.append(
-                pick if pick.event_id == event.id else replace(pick, event_id=event.id)
-            )
-            self._edit.put(target.picks[-1])
+            rivals = [picks[each] for each in earlier if _same_phase(pick, picks[each])]
+            if not pick.automatic and all(each.automatic for each in rivals):
+                picks.update({each.id: replace(each, enabled=False) for each in rivals})
+            elif rivals:
+                pick = replace(pick, enabled=False)
+                self._findings["pick with other times came in switched off"].append(label)
+            picks[pick.id] = pick
+        unchanged = set(target.picks)
+        target.picks = list(picks.values())
+        self._edit.put(*(pick for pick in target.picks if pick not in unchanged))
+        return pick_ids
 
+    def _completed(self, known: Pick, incoming: Pick, label: str) -> Pick:
+        """A person's pick takes over an automatic one. Otherwise only gaps are filled."""
+        if known.automatic and not incoming.automatic:
+            self._findings["pick took the place of automatic ones"].append(label)
+            return replace(incoming, id=known.id)
+        if incoming.automatic and not known.automatic:
+            return known
+        for noun, fields in _PICK_PARTS.items():
+            ours, theirs = ([getattr(each, n) for n in fields] for each in (known, incoming))
+            if any(theirs) and not any(ours):
+                known = replace(known, **dict(zip(fields, theirs, strict=True)))
+                self._findings[f"pick gained the {noun} given here"].append(label)
+            elif any(theirs) and ours[0] != theirs[0]:
+                self._findings[f"pick kept the project's {noun}, which differs"].append(label)
+        return known
+
+    def _join(self, target: EventBundle, incoming: EventBundle) -> None:
+        """Add what is new in `incoming`."""
+        event, tally = target.event, self._report.tally
+        pick_ids = self._join_picks(target, incoming)
         for origin in incoming.origins:
             is_new = not any(_same_origin(origin, each) for each in target.origins)
             tally("origin", is_new)
@@ -157,6 +234,12 @@ class _Merger:
         gaps = {
             n: getattr(incoming.event, n) for n in _FILLED_FROM_FILES if getattr(event, n) is None
         }
+        for name in _FILLED_FROM_FILES[1:]:
+            ours, theirs = getattr(event, name), getattr(incoming.event, name)
+            if None not in (ours, theirs) and ours != theirs:
+                self._findings[f"event kept the project's {name}, which differs"].append(
+                    f"{event.name}: {ours}, not {theirs}"
+                )
         kind = incoming.event.type if event.type == "earthquake" else event.type
         event = replace(
             event,
@@ -164,11 +247,28 @@ class _Merger:
             comment=event.comment or incoming.event.comment,
         )
         target.event = replace(event, type=kind, fixed=event.fixed or incoming.event.fixed, **gaps)
-        return rivals
 
     def finish(self) -> None:
         events = (bundle.event for bundle in self._bundles.values())
         self._edit.put(*(event for event in events if event != self._as_stored.get(event.id)))
+
+
+def _times_agree(first: EventBundle, second: EventBundle) -> bool:
+    """Whether two events of one name can be the same earthquake."""
+    if first.time_ns is None or second.time_ns is None:
+        return True
+    if first.origin and second.origin:
+        return abs(first.time_ns - second.time_ns) <= _SAME_ORIGIN_NS
+    if first.origin or second.origin:
+        late_ns = (second.time_ns - first.time_ns) * (1 if first.origin else -1)
+        if late_ns < -_SAME_ORIGIN_NS and (second if first.origin else first).picks:
+            return False
+    apart_ns = [
+        abs(a.time_ns - b.time_ns) for a in first.picks for b in second.picks if _same_phase(a, b)
+    ]
+    if apart_ns:
+        return min(apart_ns) <= _SAME_ORIGIN_NS
+    return abs(first.time_ns - second.time_ns) < _LONGEST_TRAVEL_NS
 
 
 def _same_phase(first: Pick, second: Pick) -> bool:

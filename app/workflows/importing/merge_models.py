@@ -49,6 +49,12 @@ def merge_models(
     if chosen is not None and chosen != current:
         use_for_location(project, chosen, edit)
         report.advice.append(f"{chosen.name} is the location model.")
+    elif chosen is not None:
+        report.advice += [
+            f"The new model is called {model.name}. {chosen.name} is still the location model."
+            for model in edit.puts
+            if isinstance(model, Model) and model.profile
+        ]
 
     for path, contents in read.items():
         if contents.delays:

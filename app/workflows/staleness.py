@@ -1,0 +1,32 @@
+"""Which stored results no longer follow from the project's picks, stations and settings."""
+
+from ..core.records import Magnitude
+from ..formats.contents import EventBundle
+from ..project import Project
+from ..project.queries import event_bundles
+from .locating import project_locator
+from .magnitudes.run import magnitude_inputs
+from .review import review_event
+
+JUDGED_TABLES = ("events", "picks", "mechanisms", "magnitudes", "station-magnitudes")
+
+
+def stale_events(project: Project, table: str) -> set[str]:
+    """Names of the events whose results in an exported table are out of date."""
+    if table not in JUDGED_TABLES:
+        return set()
+    return {each.event.name for each in event_bundles(project) if _is_stale(project, each, table)}
+
+
+def _is_stale(project: Project, bundle: EventBundle, table: str) -> bool:
+    if project_locator(project).is_out_of_date(bundle):
+        return True
+    if table == "mechanisms" and bundle.mechanism and bundle.mechanism.inputs_digest:
+        return bundle.mechanism.inputs_digest != review_event(project, bundle).motions_digest
+    if table.endswith("magnitudes"):
+        inputs = magnitude_inputs(project, review_event(project, bundle))
+        return any(
+            each.inputs_digest not in (None, inputs.digest(each.scale))
+            for each in project.records(Magnitude, event_id=bundle.event.id)
+        )
+    return False
