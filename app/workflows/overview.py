@@ -1,11 +1,9 @@
-"""Long stretches of record for scrolling: samples when close, envelopes when far, in bounded
-memory.
-"""
+"""Long stretches of record in bounded memory: samples when close, envelopes when far."""
 
 import threading
 import time
 from collections import OrderedDict, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -27,11 +25,13 @@ _LEVELS = (
     (None, 24 * _HOUR_NS, 10.0),
 )
 _LEAD_NS = 20 * NS_PER_S
-_BUDGET_BYTES = 300e6
+_BUDGET_BYTES = 200e6
+_LARGEST_VIEW_BYTES = 800e6
 _PATIENCE_S = 0.4
 
 Channels = dict[tuple[str, tuple[str, str, str, str]], Component]
 """By station name and channel codes."""
+READING, TOO_MUCH = "Reading…", "Zoom in to see the rest"
 
 
 def _end_to_end(runs: Iterable[Trace]) -> Iterator[Trace]:
@@ -65,18 +65,23 @@ class Overview:
 
     def channels(
         self, start_ns: int, end_ns: int, band: Filter, progress: Progress
-    ) -> tuple[Channels, bool]:
-        """What can be had in a moment, and whether that is all. Call again for more."""
-        deadline, complete = time.monotonic() + _PATIENCE_S, True
-        parts = defaultdict(list)
-        for key, load in self._wanted(start_ns, end_ns, band):
+    ) -> tuple[Channels, str]:
+        """What can be had in a moment, and why that is not all, if so. While READING, ask again."""
+        deadline, lacking, shown_bytes = time.monotonic() + _PATIENCE_S, "", 0
+        parts, wanted = defaultdict(list), dict(self._wanted(start_ns, end_ns, band))
+        for key, load in wanted.items():
             progress(0, 0, "Reading records")
+            if shown_bytes > _LARGEST_VIEW_BYTES:
+                lacking = lacking or TOO_MUCH
+                break
             with self._lock:
                 if key not in self._tiles and time.monotonic() > deadline:
-                    complete = False
+                    lacking = READING
                     continue
-                for name, component in self._tile(key, load).items():
-                    parts[name].append(component)
+                tile, size = self._tile(key, load, wanted)
+            shown_bytes += size
+            for name, component in tile.items():
+                parts[name].append(component)
         joined = {
             name: replace(
                 group[0],
@@ -86,7 +91,7 @@ class Overview:
             )
             for name, group in sorted(parts.items())
         }
-        return joined, complete
+        return joined, lacking
 
     def _wanted(
         self, start_ns: int, end_ns: int, band: Filter
@@ -106,20 +111,19 @@ class Overview:
                     partial(self._load, first_ns, first_ns + tile_ns, group, band, bin_s),
                 )
 
-    def _tile(self, key: object, load: Callable[[], Channels]) -> Channels:
+    def _tile(
+        self, key: object, load: Callable[[], Channels], in_view: Container[object]
+    ) -> tuple[Channels, int]:
+        """A tile and its bytes. Those in view are never dropped, or reading would not end."""
         if key not in self._tiles:
             tile = load()
-            self._tiles[key] = (
-                tile,
-                sum(trace.samples.nbytes for each in tile.values() for trace in each.traces),
-            )
-            while (
-                len(self._tiles) > 1
-                and sum(size for _, size in self._tiles.values()) > _BUDGET_BYTES
-            ):
-                self._tiles.popitem(last=False)
+            self._tiles[key] = tile, sum(t.samples.nbytes for c in tile.values() for t in c.traces)
+            excess = sum(size for _, size in self._tiles.values()) - _BUDGET_BYTES
+            for oldest in [each for each in self._tiles if each not in in_view]:
+                if excess > 0:
+                    excess -= self._tiles.pop(oldest)[1]
         self._tiles.move_to_end(key)
-        return self._tiles[key][0]
+        return self._tiles[key]
 
     def _load(
         self, first_ns: int, last_ns: int, sites: set[str], band: Filter, bin_s: float
@@ -142,9 +146,14 @@ class Overview:
                     )
                     for run in runs
                 ]
-                earlier = (
-                    tile[site, component.codes].traces if (site, component.codes) in tile else ()
-                )
-                if traces := (*earlier, *(run for run in kept if len(run.samples))):
-                    tile[site, component.codes] = replace(component, traces=traces)
+                piece = replace(component, traces=tuple(run for run in kept if len(run.samples)))
+                if earlier := tile.get((site, component.codes)):
+                    piece = replace(
+                        piece,
+                        traces=earlier.traces + piece.traces,
+                        clipped=earlier.clipped + piece.clipped,
+                        is_dead=earlier.is_dead and piece.is_dead,
+                    )
+                if piece.traces:
+                    tile[site, component.codes] = piece
         return tile

@@ -1,11 +1,16 @@
-"""Measures speed: python tests/benchmarks/run.py [NAME...]. Medians, on synthetic data."""
+"""Measures speed: python tests/benchmarks/run.py [NAME...]. Medians, on synthetic data.
+
+SNUFFLER_PYTHON names a Python that has pyrocko and PyQt5, to measure Snuffler in the same run.
+"""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -109,12 +114,11 @@ def launch():
     report("Launch to traces, predicted arrivals and live location", whole[1:], 2)
 
 
-def pan_frames(gui, steps=60):
+def pan_frames(gui, section, steps=60):
     """Each frame is a mouse move, through to the picture on screen."""
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
 
-    section = gui.main.section
     gui.press(section, (700, 3))
 
     def frame(step):
@@ -140,11 +144,105 @@ def noise_project(name, channels, seconds, rate_hz):
     return SCRATCH / name
 
 
+def beside_snuffler(name, ours, frames, wanted):
+    if not (python := os.environ.get("SNUFFLER_PYTHON")):
+        print("  Snuffler was not measured: SNUFFLER_PYTHON is not set")
+        return
+    command = [
+        python,
+        Path(__file__).with_name("snuffler.py"),
+        SCRATCH / f"{name}.mseed",
+        str(frames),
+    ]
+    environment = {**os.environ, "PYROCKO_DIR": str(SCRATCH / "pyrocko")}
+    output = subprocess.run(command, env=environment, check=True, capture_output=True, text=True)
+    theirs = list(map(float, output.stdout.split()))
+    report("  Snuffler, the same file", theirs)
+    print(f"  {np.median(theirs) / np.median(ours):.1f} times as fast (target {wanted})")
+
+
 def pan():
     gui = window_on(noise_project("pan", 150, 60, 200))
     assert len(gui.main.section.shown_rows) == 150
     assert gui.main.section.time_window.length_ns > to_ns(59.9)
-    report("Panning 150 traces × 60 s × 200 Hz, a frame", pan_frames(gui), 0.035)
+    seconds = pan_frames(gui, gui.main.section)
+    report("Panning 150 traces × 60 s × 200 Hz, a frame", seconds, 0.035)
+    gui.close()
+    beside_snuffler("pan", seconds, 20, 3)
+
+
+def hours():
+    gui = window_on(noise_project("hours", 30, 3600, 100))
+    gui.keys("Ctrl+6", "R")
+    panel = gui.main.panel
+    assert len(panel.shown_rows) == 30
+    assert panel.time_window.length_ns > to_ns(3599)
+    seconds = pan_frames(gui, panel)
+    report("Panning 30 traces × 1 hour × 100 Hz, a frame", seconds)
+    gui.close()
+    beside_snuffler("hours", seconds, 5, 10)
+
+
+def next_event():
+    from PySide6.QtWidgets import QApplication
+
+    gui, seconds = window_on(krafla()), []
+    for _ in range(20):
+        before, started = gui.main.loader.records, time.perf_counter()
+        gui.window.registry["event.next_unreviewed"].trigger()
+        QApplication.processEvents()
+        while gui.main.loader.records in (None, before):
+            QApplication.processEvents()
+        seconds.append(time.perf_counter() - started)
+        gui.settle()
+    report("Next event on screen", seconds, 0.1)
+    gui.close()
+
+
+def write_month(folder):
+    """An SDS archive of 10 stations × 3 channels × 30 days at 100 Hz: one day, relabelled."""
+    import obspy
+
+    samples = np.random.default_rng(0).integers(-3, 4, 8_640_000, dtype=np.int32)
+    day = obspy.Trace(samples, {"network": "XX", "sampling_rate": 100, "starttime": "2020-01-01"})
+    day.write(str(SCRATCH / "day"), "MSEED", reclen=4096, encoding="STEIM2", byteorder=">")
+    records = np.fromfile(SCRATCH / "day", np.uint8).reshape(-1, 4096)
+    for number, channel, date in product(range(10), ("HHZ", "HHN", "HHE"), range(1, 31)):
+        records[:, 8:18] = np.frombuffer(f"S{number}     {channel}".encode(), np.uint8)
+        records[:, 23] = date  # the low byte of the day of the year
+        path = folder / f"2020/XX/S{number}/{channel}.D/XX.S{number}..{channel}.D.2020.{date:03}"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        records.tofile(path)
+    return folder
+
+
+def month():
+    """Needs 5 GB of disk and some minutes, so it runs only when named, and best alone."""
+    from riftscope.widgets.picker.rows import Window
+
+    with Project(SCRATCH / "month", create=True) as project:
+        files.bring(project, write_month(SCRATCH / "sds"))
+    gui = window_on(SCRATCH / "month")
+    view = gui.main
+    gui.click(view.all_components)
+    first_ns = view.panel.time_window.start_ns
+
+    def show(start_s, length_s):
+        view.panel.set_window(
+            Window(first_ns + to_ns(start_s), first_ns + to_ns(start_s + length_s))
+        )
+        gui.settle()
+        assert len(view.panel.rows) == 30
+
+    report(
+        "A month of 30 channels: 10 minutes, first read",
+        timed(lambda n: show(n * 25_200, 590), range(100)),
+    )
+    report("A day, first read", timed(lambda n: show(n * 86_400, 86_000), range(30)))
+    report("The whole month, once read", timed(lambda n: show(n, 29.9 * 86_400), range(3)))
+    print(
+        f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB (target 1000)"
+    )
     gui.close()
 
 
@@ -175,14 +273,16 @@ def pick():
     gui.close()
 
 
-BENCHMARKS = {each.__name__: each for each in (location, example, launch, pan, pick)}
+BENCHMARKS = {
+    each.__name__: each for each in (location, example, launch, pan, hours, pick, next_event, month)
+}
 
 if __name__ == "__main__":
     import shutil
 
     try:
         with virtual_display(required=True):
-            for chosen in sys.argv[1:] or BENCHMARKS:
+            for chosen in sys.argv[1:] or list(BENCHMARKS)[:-1]:
                 BENCHMARKS[chosen]()
     finally:
         shutil.rmtree(SCRATCH)

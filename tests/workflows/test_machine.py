@@ -291,3 +291,23 @@ def test_merging_joins_two_halves_of_an_event(project, tmp_path):
     assert (len(merged.picks), merged.origin.used_picks) == (18, 16)
     project.undo()
     assert list(event_bundles(project)) == before
+
+
+@pytest.mark.parametrize(("largest", "lacking"), [(1e9, ""), (1e5, "Zoom in to see the rest")])
+def test_a_view_larger_than_the_cache_comes_to_an_end(
+    project, tmp_path, monkeypatch, largest, lacking
+):
+    from riftscope.core.progress import no_progress
+    from riftscope.core.signal import Filter
+    from riftscope.workflows import overview
+    from support.files import trace, write_traces
+
+    monkeypatch.setattr(overview, "_BUDGET_BYTES", 1)
+    monkeypatch.setattr(overview, "_LARGEST_VIEW_BYTES", largest)
+    bring(project, write_traces(tmp_path / "long", trace(samples=np.arange(170_000.0))))
+    tiles = overview.Overview(project)
+    for patience_s in (60, -1):  # the second time nothing may be read
+        monkeypatch.setattr(overview, "_PATIENCE_S", patience_s)
+        channels, told = tiles.channels(ORIGIN_NS, ORIGIN_NS + to_ns(1700), Filter(), no_progress)
+        (run,) = next(iter(channels.values())).traces
+        assert (told, len(run.samples)) == (lacking, 59_000 if lacking else 170_000)  # the first tile ends at 12:10

@@ -70,18 +70,19 @@ class Component:
 
 def clipped_stretches(trace: Trace) -> list[Stretch]:
     """Where the samples run steeply into their extreme value and stay there."""
-    samples, stretches = trace.samples, []
+    samples, stretches = trace.samples, list[Stretch]()
     least, most = samples.min(), samples.max()
     for extreme in (least, most) if most > least else ():
         at = np.flatnonzero(samples == extreme)
         if len(at) < _CLIPPED_RUN or len(at) > len(samples) // 2:
             continue
-        runs = np.split(at, np.flatnonzero(np.diff(at) > 1) + 1)
+        ends = np.flatnonzero(np.diff(at) > 1)
+        first, last = at[np.append(0, ends + 1)], at[np.append(ends, -1)]
         # A slow wave of few counts also has level tops, but it comes to them gently.
         steep = max(0.01 * (most - least), 10.0 * (extreme == round(extreme)))
-        if any(
-            len(run) >= _CLIPPED_RUN and np.abs(samples[max(run[0] - 2, 0)] - extreme) > steep
-            for run in runs
-        ):
-            stretches += [(trace.time_at(run[0]), trace.time_at(run[-1])) for run in runs]
+        ahead = samples[np.maximum(first[last - first + 1 >= _CLIPPED_RUN] - 2, 0)]
+        if (np.abs(ahead - extreme) > steep).any():
+            stretches += zip(
+                map(trace.time_at, first.tolist()), map(trace.time_at, last.tolist()), strict=True
+            )
     return sorted(stretches)

@@ -14,7 +14,7 @@ from ...core.times import NS_PER_S
 from ...project import Change
 from ...project.waveform_index import recorded_stretches
 from ...workflows.events import create_event
-from ...workflows.overview import Channels, Overview
+from ...workflows.overview import READING, Channels, Overview
 from ..common.controls import button, checkbox, label, stretch
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
@@ -219,14 +219,14 @@ class ContinuousView(View):
             return
         self._asked = key
 
-        def work(progress: Progress) -> tuple[Channels, bool]:
+        def work(progress: Progress) -> tuple[Channels, str]:
             raster.warm_up()
             return overview.channels(window.start_ns, window.end_ns, band, progress)
 
-        def done(result: tuple[Channels, bool]) -> None:
+        def done(result: tuple[Channels, str]) -> None:
             self._loaded = result[0], band
-            self.activity.setText("" if result[1] else "Reading… ")
-            if not result[1] and self._asked == key:
+            self.activity.setText(f"{result[1]} ")
+            if result[1] == READING and self._asked == key:
                 self._asked = None
             self.request(self._load)
 

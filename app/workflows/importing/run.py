@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...core.errors import RiftscopeError
 from ...core.progress import Progress, no_progress
-from ...core.records import Station
+from ...core.records import Station, StationCorrection
 from ...core.settings import setting
 from ...core.stations import networks_agree, split_name
 from ...core.wording import counted
@@ -66,6 +66,13 @@ def import_files(
     merge_channels(project, read, edit)
     merge_corrections(project, read, edit, report)
     merge_events(project, read, edit, report)
+    if report.added[("station correction")] or (
+        report.added["pick"] and project.has(StationCorrection)
+    ):
+        report.advice.append(
+            "Imported picks are taken as the recorder had them: "
+            "reversals and clock errors apply to them."
+        )
     merge_models(project, read, edit, report, settings.location_model)
     merge_waveforms(project, read, edit, report)
     stations = [
