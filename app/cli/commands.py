@@ -40,7 +40,8 @@ from .output import (
 )
 from .window import open_workstation
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+# Plain help, because the boxed kind cuts long flags short.
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project folder.")]
 EventsOption = Annotated[

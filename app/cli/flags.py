@@ -50,7 +50,6 @@ def _option(parameter: Parameter) -> inspect.Parameter:
         help=text,
         metavar="|".join(declared.choices) or None,
         show_default=False,
-        rich_help_panel="Settings",
     )
     annotation = Annotated[Optional[parameter.kind], option]  # type: ignore[name-defined]  # noqa: UP045
     return inspect.Parameter(

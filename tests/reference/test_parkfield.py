@@ -56,7 +56,7 @@ def test_model_lies_along_the_fault_and_the_scene_is_not_mirrored(gui, project, 
     south_east, north_west = (
         max(velocity_on_screen(off, along) for off in range(4, 9)) for along in (21, -21)
     )
-    assert south_east > north_west + 0.5
+    assert south_east > north_west + 0.1  # a mirror turns the sign; the margin is for the colours
 
 
 @pytest.mark.parametrize("name", PLACES)

@@ -220,7 +220,8 @@ def test_a_spike_is_drawn_upward_at_its_time_and_a_gap_as_a_gap(gui, project, tm
     gui.activate()
     gui.keys("Ctrl+1")
     section = gui.main.section
-    ink = near(pixels(section)[: int(section.area.height()) - 1, GUTTER:], theme().trace, 110)
+    before_gap = slice(GUTTER, round(section.x_of(ORIGIN_NS + to_ns(9))))
+    ink = near(pixels(section)[: int(section.area.height()) - 1, before_gap], theme().trace, 110)
     assert GUTTER + ink[ink.any(axis=1).argmax() + 3].argmax() == pytest.approx(
         section.x_of(ORIGIN_NS + to_ns(3)), abs=1.5
     )

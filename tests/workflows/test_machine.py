@@ -310,4 +310,7 @@ def test_a_view_larger_than_the_cache_comes_to_an_end(
         monkeypatch.setattr(overview, "_PATIENCE_S", patience_s)
         channels, told = tiles.channels(ORIGIN_NS, ORIGIN_NS + to_ns(1700), Filter(), no_progress)
         (run,) = next(iter(channels.values())).traces
-        assert (told, len(run.samples)) == (lacking, 59_000 if lacking else 170_000)  # the first tile ends at 12:10
+        assert (told, len(run.samples)) == (
+            lacking,
+            59_000 if lacking else 170_000,
+        )  # the first tile ends at 12:10
