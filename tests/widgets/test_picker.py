@@ -230,8 +230,9 @@ def test_a_spike_is_drawn_upward_at_its_time_and_a_gap_as_a_gap(gui, project, tm
         20 : int(section.area.height()) - 1, round(section.x_of(ORIGIN_NS + to_ns(11)))
     ]
     assert not near(gap, theme().trace, 90).any()
-    assert 0.02 < 1 - near(gap, theme().canvas, 5).mean() < 0.5  # hatched
-    assert ink[:, round(section.x_of(ORIGIN_NS + to_ns(13))) - GUTTER].any()
+    assert 0.02 < 1 - (gap == np.median(gap, axis=0)).all(axis=1).mean() < 0.5  # hatched
+    after = pixels(section)[: len(ink), round(section.x_of(ORIGIN_NS + to_ns(13)))]
+    assert near(after, theme().trace, 110).any()
 
 
 def test_missing_waveforms_are_said_and_can_be_found(gui, project, tmp_path):
