@@ -159,6 +159,11 @@ class StationIndex:
         )
         return round(1e9 * max(sums, default=0.0))
 
+    def correction_dates_ns(self, network: str, code: str) -> set[int]:
+        """When a correction of the station may begin or end."""
+        group = self._corrections.get(self._unaliased(network, code)[1], ())
+        return {date for each in group for date in (each.start_ns, each.end_ns) if date is not None}
+
     def correction(self, network: str, code: str, time_ns: int) -> tuple[int, int]:
         """The sign of the station's vertical, and the nanoseconds by which its clock is ahead."""
         sign, ahead_ns = 1, 0

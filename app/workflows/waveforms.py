@@ -1,8 +1,9 @@
 """Loading records, corrected and oriented, and finding files that have moved."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -120,7 +121,7 @@ def _by_sensor(
     for (network, code, location, name), runs in channels.items():
         middle_ns, rate_hz = (runs[0].start_ns + runs[0].end_ns) // 2, runs[0].sample_rate_hz
         channel = index.channel(network, code, location, name, middle_ns, rate_hz)
-        component = _component(runs, channel, *index.correction(network, code, middle_ns))
+        component = _component(runs, channel, index)
         site = site_name(index.find(network, code, middle_ns), code)
         sensors[site, network, code, location, name[:-1]].append(
             replace(component, response=response(channel, rate_hz))
@@ -133,8 +134,20 @@ def _by_sensor(
     return dict(by_site)
 
 
-def _component(runs: list[Trace], channel: Channel | None, sign: int, ahead_ns: int) -> Component:
-    name = runs[0].channel
+def _corrected(run: Trace, index: StationIndex) -> Iterator[tuple[Trace, int]]:
+    """A run in true time, cut where a correction begins or ends, with each piece's sign."""
+    count, dates = len(run.samples), index.correction_dates_ns(run.network, run.station)
+    cuts = {min(max(run.index_at(date), 0), count) for date in dates}
+    for first, stop in pairwise(sorted({0, *cuts, count})):
+        piece = run.part(first, stop)
+        sign, ahead_ns = index.correction(
+            run.network, run.station, (piece.start_ns + piece.end_ns) // 2
+        )
+        yield replace(piece, start_ns=piece.start_ns - ahead_ns), sign
+
+
+def _component(runs: list[Trace], channel: Channel | None, index: StationIndex) -> Component:
+    name, upright = runs[0].channel, 1
     azimuth_deg, dip_deg = _BY_NAME.get(name[-1:], (None, None))
     # A level dip on a Z channel is an unfilled field, not a sensor on its side.
     if (
@@ -147,22 +160,18 @@ def _component(runs: list[Trace], channel: Channel | None, sign: int, ahead_ns: 
     is_hydrophone = name[1:2] == "D"
     is_vertical = is_hydrophone or (dip_deg is not None and abs(dip_deg) > _STEEP_DEG)
     if is_vertical and dip_deg is not None and dip_deg > _STEEP_DEG:
-        sign, azimuth_deg, dip_deg = -sign, ((azimuth_deg or 0.0) + 180.0) % 360.0, -dip_deg
-    is_inverted = is_vertical and sign < 0
+        upright, azimuth_deg, dip_deg = -1, ((azimuth_deg or 0.0) + 180.0) % 360.0, -dip_deg
+    pieces = [piece for run in runs for piece in _corrected(run, index)]
+    turned = [is_vertical and sign * upright < 0 for _, sign in pieces]
     runs = [
-        replace(
-            run,
-            start_ns=run.start_ns - ahead_ns,
-            samples=-run.samples if is_inverted else run.samples,
-        )
-        for run in runs
+        run.scaled(-1.0) if turn else run for (run, _), turn in zip(pieces, turned, strict=True)
     ]
     return Component(
         tuple(runs),
         is_vertical,
         azimuth_deg,
         dip_deg,
-        is_inverted,
+        any(turned),
         clipped=tuple(stretch for run in runs for stretch in clipped_stretches(run)),
         is_dead=not any(np.ptp(run.samples) for run in runs),
     )

@@ -278,3 +278,18 @@ def test_an_event_without_origin_or_picks_keeps_its_time_in_quakeml(project, tmp
     project.undo()
     bring(project, tmp_path / "out.xml")
     assert [event.time_ns for event in project.records(Event)] == [ORIGIN_NS + 1000]
+
+
+def test_a_correction_that_begins_within_a_record_holds_from_then_on(project, tmp_path):
+    table = write(
+        tmp_path, "c", "station,start,reversed,clock_start_s\nS00,2020-06-01T12:00:18,true,-0.5\n"
+    )
+    report = bring(
+        project, write_traces(tmp_path / "a", trace(samples=np.arange(1.0, 1001.0))), table
+    )
+    (component,) = next(iter(records_of(project).sensors.values()))[0]
+    assert [(run.start_ns - ORIGIN_NS, run.samples[0]) for run in component.traces] == [
+        (0, 1),
+        (to_ns(8.5), -801),
+    ]
+    assert "as the recorder had them" in report.advice[0]
