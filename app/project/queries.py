@@ -1,9 +1,11 @@
 """Questions about the whole catalogue, answered without loading every record."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..core.records import Covariance, Event, FirstMotion, Mechanism, Origin, Pick
+from ..core.stations import split_name
 from ..formats.contents import EventBundle
 from .rows import loaded_value
 from .store import Project
@@ -65,11 +67,22 @@ def event_bundle(project: Project, event: Event, as_stored: bool = False) -> Eve
         origins = list(filter(None, [project.get(Origin, event.preferred_origin_id)]))
         mechanisms = list(filter(None, [project.get(Mechanism, event.preferred_mechanism_id)]))
     picks = project.records(Pick, event_id=event.id)
-    if not as_stored:
-        picks = list(map(project.stations.corrected, picks))
-    return EventBundle(
+    bundle = EventBundle(
         event, origins, picks, project.records(FirstMotion, event_id=event.id), mechanisms
     )
+    if not as_stored:
+        index = project.stations
+        bundle.picks = list(map(index.corrected, picks))
+        if bundle.motions and (time_ns := bundle.time_ns) is not None:
+            bundle.motions = [
+                replace(
+                    each,
+                    polarity=each.polarity
+                    * index.correction(*split_name(each.station), time_ns)[0],
+                )
+                for each in bundle.motions
+            ]
+    return bundle
 
 
 def event_bundles(project: Project) -> Iterator[EventBundle]:

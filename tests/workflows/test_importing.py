@@ -293,3 +293,26 @@ def test_a_correction_that_begins_within_a_record_holds_from_then_on(project, tm
         (to_ns(8.5), -801),
     ]
     assert "as the recorder had them" in report.advice[0]
+
+
+def test_a_reversal_turns_polarities_that_came_with_their_angles(project, tmp_path):
+    motions = write(
+        tmp_path,
+        "m",
+        "event,station,azimuth_deg,takeoff_deg,polarity\nin,A,0,90,1\nin,B,9,90,1\nout,A,0,90,1\n",
+    )
+    events = write(
+        tmp_path,
+        "e",
+        "event,time,lat,lon\nin,2020-01-05T00:00:00,1,2\nout,2020-03-05T00:00:00,1,2\n",
+    )
+    bring(
+        project,
+        motions,
+        events,
+        write(tmp_path, "c", "station,start,end,reversed\nA,2020-01-01,2020-02-01,true\n"),
+    )
+    assert [{m.station: m.polarity for m in b.motions} for b in event_bundles(project)] == [
+        {"A": -1, "B": 1},
+        {"A": 1},
+    ]
