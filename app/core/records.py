@@ -83,6 +83,8 @@ class Channel(Dated):
     source: str = "inventory"
     sample_rate_hz: float | None = None
     response_digest: str | None = None
+    gain: float | None = None
+    """Counts for a unit of motion. A negative one turns the channel over."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -8,7 +8,7 @@ from typing import Any
 from ..core.records import Channel, Station
 from .contents import Contents
 from .obspy_calls import number, obspy_reading, parse_xml, time_ns, xml_root
-from .responses import keep_response
+from .responses import keep_response, signed_gain
 from .source import Source
 
 _LONGEST_PAUSE_NS = 86400 * 10**9
@@ -56,6 +56,7 @@ def read_inventory(source: Source) -> Contents:
                     dip_deg=number(channel.dip),
                     sample_rate_hz=number(channel.sample_rate),
                     response_digest=keep_response(source, channel, contents.responses),
+                    gain=signed_gain(channel.response),
                 )
                 for channel in epoch
             ]

@@ -30,6 +30,18 @@ def keep_response(source: Source, channel: Any, kept: dict[str, str]) -> str | N
     return digest
 
 
+def signed_gain(response: Any) -> float | None:
+    """The overall sensitivity, negative if it or the stages together are."""
+    value = getattr(getattr(response, "instrument_sensitivity", None), "value", None)
+    stages = _stage_gain(response) if response is not None and response.response_stages else None
+    size = value or stages
+    return abs(float(size)) * (-1.0 if min(size, stages or 0.0) < 0.0 else 1.0) if size else None
+
+
+def _stage_gain(response: Any) -> float:
+    return float(np.prod([stage.stage_gain or 1.0 for stage in response.response_stages]))
+
+
 def _as_text(response: Any) -> tuple[str, str]:
     from obspy import UTCDateTime
     from obspy.core.inventory import Channel, Inventory, Network, Station
@@ -54,6 +66,7 @@ def flat_response(counts_per_m_s: float) -> tuple[str, str]:
 
 
 def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
+    """With a positive gain: a channel whose gain is negative is turned over as it is read."""
     import obspy
 
     frequency_hz = nyquist_hz * np.union1d(np.geomspace(1e-5, 1.0, 400), np.linspace(0.2, 1.0, 161))
@@ -71,9 +84,9 @@ def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
                 stages[0].input_units = "M/S"  # so that ObsPy converts nothing; that is done below
                 gain = response.get_evalresp_response_for_frequencies(
                     frequency_hz, "DEF", hide_sensitivity_mismatch_warning=True
-                )
+                ) * np.sign(_stage_gain(response))
             else:
-                gain = np.full(len(frequency_hz), complex(overall.value))
+                gain = np.full(len(frequency_hz), complex(abs(overall.value)))
         except Exception as error:
             raise RiftscopeError(f"the response cannot be evaluated ({error})") from None
     if not (np.isfinite(gain).all() and gain.any()):

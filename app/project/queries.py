@@ -85,6 +85,12 @@ def event_bundle(project: Project, event: Event, as_stored: bool = False) -> Eve
     return bundle
 
 
+def first_pick_times(project: Project) -> list[tuple[int, int]]:
+    """(time, event id), in order."""
+    query = "SELECT min(time_ns), event_id FROM picks WHERE enabled GROUP BY 2 ORDER BY 1"
+    return [(time_ns, event_id) for time_ns, event_id in project._query(query)]
+
+
 def event_bundles(project: Project) -> Iterator[EventBundle]:
     """Every event in order of time, loaded one by one."""
     for summary in event_summaries(project):

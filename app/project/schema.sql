@@ -10,7 +10,7 @@ CREATE TABLE stations (
 CREATE TABLE channels (
     id INTEGER PRIMARY KEY, start_ns INTEGER, end_ns INTEGER, network TEXT NOT NULL,
     station TEXT NOT NULL, location TEXT NOT NULL, code TEXT NOT NULL, azimuth_deg REAL,
-    dip_deg REAL, source TEXT NOT NULL, sample_rate_hz REAL, response_digest TEXT
+    dip_deg REAL, source TEXT NOT NULL, sample_rate_hz REAL, response_digest TEXT, gain REAL
 );
 CREATE TABLE responses (id INTEGER PRIMARY KEY, digest TEXT NOT NULL, stationxml TEXT NOT NULL);
 CREATE INDEX responses_by_digest ON responses (digest);

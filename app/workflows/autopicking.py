@@ -14,6 +14,7 @@ from ..core.times import seconds_between, to_ns
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
+from ..project.queries import event_summaries
 from .batch import Outcome, chosen_events
 from .locating import project_locator
 from .onsets import Finders, network_grid, onset_finders, scan
@@ -121,6 +122,11 @@ class _EventPicker:
             for r in review_event(project, self._bundle, False).readings
         }
 
+    def _is_within(self, time_ns: int) -> bool:
+        """Of the stretch that the event was made from, if it was."""
+        event = self._bundle.event
+        return event.end_ns is None or (event.time_ns or 0) <= time_ns <= event.end_ns
+
     def _at(self, origin: Origin | None) -> EventReview:
         event = replace(self._bundle.event, preferred_origin_id=origin.id if origin else None)
         return review_event(
@@ -159,7 +165,7 @@ class _EventPicker:
             3,
         )
         best = max(
-            found,
+            (each for each in found if self._is_within(each.first_ns)),
             key=lambda f: f.score / (1.0 + abs(f.time_ns - time_ns) / grid.longest_ns),
             default=None,
         )
@@ -210,10 +216,19 @@ class _EventPicker:
     def _without_predictions(self) -> Iterator[Pick]:
         """With no model or positions: the first strong onset after the event's time, then S."""
         time_ns = self._bundle.time_ns or 0
+        later = (
+            e.time_ns
+            for e in event_summaries(self._project)
+            if e.time_ns and e.id != self._bundle.event.id
+        )
+        next_ns = min((each for each in later if each > time_ns + to_ns(2.0)), default=2**63)
+        end_ns = self._bundle.event.end_ns or next_ns - to_ns(1.0)
         for site in sorted(self._records.sensors):
-            start_ns, p = time_ns - to_ns(2.0), None
+            start_ns, p = time_ns - to_ns(0.0 if self._bundle.event.end_ns else 2.0), None
             for length_s in (12.0, 120.0):
-                p = p or self._onset(site, "P", start_ns, start_ns + to_ns(length_s), None)
+                p = p or self._onset(
+                    site, "P", start_ns, min(start_ns + to_ns(length_s), end_ns), None
+                )
             if p and (
                 earlier := self._onset(
                     site, "P", max(start_ns, p.time_ns - to_ns(10.0)), p.time_ns - to_ns(1.0), None
@@ -224,7 +239,9 @@ class _EventPicker:
                     if earlier.strength > max(2.0 * self._settings.weakest_p, 0.2 * p.strength)
                     else p
                 )
-            s = p and self._onset(site, "S", p.time_ns + to_ns(0.4), p.time_ns + to_ns(15.0), None)
+            s = p and self._onset(
+                site, "S", p.time_ns + to_ns(0.4), min(p.time_ns + to_ns(15.0), end_ns), None
+            )
             yield from self._picks(
                 site, p, s if p and s and s.time_ns > p.time_ns + to_ns(0.2) else None
             )

@@ -12,7 +12,7 @@ from ..core.times import compact_time, to_ns
 from ..core.version import VERSION
 from ..core.wording import counted
 from ..project import Edit, Project
-from ..project.queries import event_summaries
+from ..project.queries import EventSummary, event_summaries, first_pick_times
 from ..project.waveform_index import recorded_stretches, spans_within
 from .batch import Outcome
 from .events import unused_name
@@ -70,8 +70,12 @@ def detect_events(
             if project.has(WaveformFile)
             else "The project has no waveforms."
         )
-    known = sorted((e.time_ns, e.id) for e in event_summaries(project) if e.time_ns is not None)
     events = {event.id: event for event in project.records(Event)}
+    # An event is known by its origin time, by the time that it was detected at, or by its first
+    # pick.
+    origins: list[EventSummary | Event] = [*event_summaries(project), *events.values()]
+    known = sorted({(each.time_ns, each.id) for each in origins if each.time_ns is not None})
+    first_picks = first_pick_times(project)
     names, edit, outcomes = (
         {event.name for event in events.values()},
         Edit(""),
@@ -81,10 +85,12 @@ def detect_events(
         progress(done, len(chunks), "Detecting")
         for found, slack_ns in _detect(project, *chunk, settings):
             near_ns = to_ns(settings.same_event_s) + slack_ns
-            twin = known[bisect_left(known, (found.time_ns - near_ns,)) :][:1]
-            if twin and twin[0][0] <= found.time_ns + near_ns:
-                if not any(each.event.id == twin[0][1] for each in outcomes[-8:]):
-                    outcomes.append(Outcome(events[twin[0][1]], found, is_new=False))
+            twin = _near(known, found.time_ns, near_ns) or _near(
+                first_picks, found.first_ns, near_ns
+            )
+            if twin:
+                if not any(each.event.id == twin for each in outcomes[-8:]):
+                    outcomes.append(Outcome(events[twin], found, is_new=False))
                 continue
             event = Event(
                 name=unused_name(compact_time(found.time_ns), names), time_ns=found.time_ns
@@ -98,6 +104,13 @@ def detect_events(
                 prefer_origin(edit, _rough_origin(event, found, settings))
     edit.label = f"Detect {counted(sum(each.is_new for each in outcomes), 'event')}"
     return keep_settings(project, settings, edit), outcomes
+
+
+def _near(timeline: list[tuple[int, int]], time_ns: int, within_ns: int) -> int | None:
+    at = bisect_left(timeline, (time_ns - within_ns,))
+    return next(
+        (event_id for when, event_id in timeline[at : at + 1] if when <= time_ns + within_ns), None
+    )
 
 
 def _detect(

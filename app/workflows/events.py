@@ -61,11 +61,13 @@ def merge_events(project: Project, kept: Event, other: Event) -> Edit:
     """Move the other event's picks, origins and mechanisms into one, and relocate it.
 
     Where both have a phase at a station, a person's pick beats an automatic one, and otherwise the
-    kept event's does. The loser is switched off. The other's magnitudes no longer hold, and go.
+    kept event's does. The loser is switched off. The other's measured magnitudes go.
     """
     edit = Edit(f"Merge {other.name} into {kept.name}").remove([other])
     for record in _parts(project, other):
-        if isinstance(record, Magnitude | Adjustment):
+        if isinstance(record, Adjustment) or (
+            isinstance(record, Magnitude) and record.method != "imported"
+        ):
             edit.remove([record])
         else:
             edit.update(type(record), record.id, event_id=kept.id)
@@ -85,6 +87,13 @@ def merge_events(project: Project, kept: Event, other: Event) -> Edit:
         if loses:
             edit.update(Pick, pick.id, enabled=False)
     names = "preferred_origin_id", "preferred_mechanism_id", "magnitude", "magnitude_type"
+    if stored := project.records(Magnitude, event_id=other.id):
+        given = next((each for each in stored if each.method == "imported"), None)
+        other = replace(
+            other,
+            magnitude=given.value if given else None,
+            magnitude_type=given.scale if given else None,
+        )
     gaps = {name: getattr(other, name) for name in names if getattr(kept, name) is None}
     edit.update(
         Event,

@@ -16,6 +16,7 @@ from ..core.signal.coincidence import (
     plain_grid,
     search_grid,
 )
+from ..core.signal.component import without_fills
 from ..core.times import to_ns
 from ..core.traveltime import FirstArrivals
 from .locating import Locator
@@ -34,9 +35,10 @@ def wave_finders(sensor: Sensor, wave: str) -> list[OnsetFinder]:
     chosen = [component for component in live if component.is_vertical == (wave == "P")][
         :2
     ] or live[:2]
+    unbroken = [[part for run in each.traces for part in without_fills(run)] for each in chosen]
     return [
         OnsetFinder(runs, in_coda=wave == "S")
-        for runs in (product(*(component.traces for component in chosen)) if chosen else ())
+        for runs in (product(*unbroken) if chosen else ())
         if min(run.end_ns for run in runs) - max(run.start_ns for run in runs) > _SHORTEST_RUN_NS
     ]
 

@@ -23,10 +23,8 @@ def _is_stale(project: Project, bundle: EventBundle, table: str) -> bool:
         return True
     if table == "mechanisms" and bundle.mechanism and bundle.mechanism.inputs_digest:
         return bundle.mechanism.inputs_digest != review_event(project, bundle).motions_digest
-    if table.endswith("magnitudes"):
+    measured = project.records(Magnitude, event_id=bundle.event.id, method="median")
+    if measured and table not in ("picks", "mechanisms"):
         inputs = magnitude_inputs(project, review_event(project, bundle))
-        return any(
-            each.inputs_digest not in (None, inputs.digest(each.scale))
-            for each in project.records(Magnitude, event_id=bundle.event.id)
-        )
+        return any(each.inputs_digest not in (None, inputs.digest(each.scale)) for each in measured)
     return False

@@ -162,7 +162,8 @@ def _component(runs: list[Trace], channel: Channel | None, index: StationIndex) 
     if is_vertical and dip_deg is not None and dip_deg > _STEEP_DEG:
         upright, azimuth_deg, dip_deg = -1, ((azimuth_deg or 0.0) + 180.0) % 360.0, -dip_deg
     pieces = [piece for run in runs for piece in _corrected(run, index)]
-    turned = [is_vertical and sign * upright < 0 for _, sign in pieces]
+    gain = channel and channel.gain
+    turned = [(is_vertical and sign * upright < 0) != ((gain or 1.0) < 0.0) for _, sign in pieces]
     runs = [
         run.scaled(-1.0) if turn else run for (run, _), turn in zip(pieces, turned, strict=True)
     ]
@@ -172,6 +173,7 @@ def _component(runs: list[Trace], channel: Channel | None, index: StationIndex) 
         azimuth_deg,
         dip_deg,
         any(turned),
+        gain=abs(gain) if gain else None,
         clipped=tuple(stretch for run in runs for stretch in clipped_stretches(run)),
         is_dead=not any(np.ptp(run.samples) for run in runs),
     )

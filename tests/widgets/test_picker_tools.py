@@ -344,3 +344,13 @@ def test_a_floating_panel_goes_and_comes_with_its_workspace(gui, picker):
     dock = gui.window.workbench.current.docks["Location"]
     assert dock.isFloating()
     assert dock.isVisible()
+
+
+def test_panels_keep_their_widths_from_launch_to_launch(gui, picker):
+    def widths():
+        return gui.events.width(), gui.panel("Location").width()
+
+    before = widths()
+    for _ in range(2):
+        gui.restart()
+        assert widths() == pytest.approx(before, abs=3)

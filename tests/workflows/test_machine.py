@@ -19,10 +19,15 @@ from riftscope import (
 )
 from riftscope.core.magnitude import MagnitudeSettings
 from riftscope.core.mechanism import DoubleCouple
+from riftscope.core.records import Adjustment
+from riftscope.core.signal.response import ground_motion
+from riftscope.core.signal.rotation import rotated
 from riftscope.core.times import to_ns
 from riftscope.project.queries import event_bundles
 from riftscope.workflows import detecting
-from riftscope.workflows.events import describe_event, merge_events
+from riftscope.workflows.detecting import DetectionSettings
+from riftscope.workflows.events import create_event, describe_event, merge_events
+from riftscope.workflows.staleness import stale_events
 from riftscope.workflows.waveforms import load_records
 from support.files import SOURCE, bring, table, trace, write, write_survey, write_traces
 from support.quakes import RATE_HZ, arrivals, write_event, write_quakes
@@ -314,3 +319,102 @@ def test_a_view_larger_than_the_cache_comes_to_an_end(
             lacking,
             59_000 if lacking else 170_000,
         )  # the first tile ends at 12:10
+
+
+def test_detecting_again_after_picking_adds_nothing(project, tmp_path):
+    bring(project, *write_quakes(tmp_path, STATIONS, [quake(start_s=0), quake(start_s=15)]))
+    project.commit(detect_events(project, DetectionSettings(same_event_s=0.01))[0])
+    project.commit(autopick_events(project)[0])
+    assert not detect_events(project)[0].puts
+
+
+def test_zeros_that_fill_a_gap_are_no_event(project, tmp_path):
+    records, *rest = write_quakes(tmp_path, STATIONS, [quake()])
+    stream = obspy.read(str(records))
+    for each in stream:
+        each.data += 3000
+        each.data[8000:10000] = 0
+    stream.write(str(records), "MSEED")
+    bring(project, records, *rest)
+    assert [
+        round((each.result.time_ns - ORIGIN_NS) / 5e9) for each in detect_events(project)[1]
+    ] == [0]
+
+
+@pytest.mark.parametrize("with_model", [True, False])
+def test_an_event_made_from_a_selection_is_picked_within_it(project, tmp_path, with_model):
+    files = write_quakes(tmp_path, STATIONS, [quake(1e10), quake(1e13, start_s=9)])
+    bring(project, *files[: 3 if with_model else 2])
+    project.commit(create_event(project, ORIGIN_NS - to_ns(2), ORIGIN_NS + to_ns(6)))
+    picks = autopick_events(project)[1][0].result
+    assert len(picks) > 8
+    assert max(pick.time_ns for pick in picks) < ORIGIN_NS + to_ns(6)
+
+
+def test_gains_turn_a_channel_over_and_are_evened_out_in_rotation(project, tmp_path):
+    records, inventory, _ = write_quakes(
+        tmp_path / "plain", STATIONS[:1], [quake()], azimuth_deg=35.0
+    )
+
+    def motion():
+        found = load_records(project, ORIGIN_NS, ORIGIN_NS + to_ns(9), responses=True)
+        (sensor,) = found.sensors["XX.S00"]
+        velocity = ground_motion(sensor[0].traces[0], sensor[0].response, "velocity", 1.0)
+        return np.array(
+            [1e9 * velocity.samples, *(each.traces[0].samples for each in rotated(sensor, "ZNE"))]
+        )
+
+    bring(project, records, inventory)
+    expected = motion()
+    project.undo()
+    stream, stations = obspy.read(str(records)), obspy.read_inventory(str(inventory))
+    for channel, factor in zip(stations[0][0], (-1, 4, -2), strict=True):
+        channel.response.response_stages[0].stage_gain *= factor
+        channel.response.instrument_sensitivity.value *= factor
+        stream.select(channel=channel.code)[0].data *= factor
+    stream.write(str(tmp_path / "odd.mseed"), "MSEED")
+    stations.write(str(tmp_path / "odd.xml"), "STATIONXML")
+    bring(project, tmp_path / "odd.mseed", tmp_path / "odd.xml")
+    assert motion() == pytest.approx(expected, abs=0.01)
+
+
+def test_a_moved_window_stays_on_its_wave_when_the_clock_is_corrected(recorded, tmp_path):
+    def nearest():
+        return measure_magnitudes(recorded)[1][0].result[0].stations[0]
+
+    row, (event,) = nearest(), recorded.records(Event)
+    window = {"start_ns": row.start_ns, "end_ns": row.start_ns + to_ns(0.9)}
+    recorded.commit(
+        Edit("Move").put(
+            Adjustment(event_id=event.id, scale="ML", station=row.station, wave="", **window)
+        )
+    )
+    before = nearest()
+    for ahead_s in (0.3, 0.1):  # the second amends the first
+        bring(recorded, write(tmp_path, "c", f"station,clock_start_s\n{row.station},{ahead_s}\n"))
+    assert (nearest().start_ns, nearest().measured) == (
+        before.start_ns - to_ns(0.1),
+        pytest.approx(before.measured, rel=0.01),
+    )
+
+
+def test_magnitudes_go_out_of_date_when_more_records_come(recorded, tmp_path):
+    from support.files import trace, write_traces
+
+    recorded.commit(measure_magnitudes(recorded)[0])
+    assert not stale_events(recorded, "events")
+    bring(recorded, write_traces(tmp_path / "more", trace("XX.NEW..HHZ", np.arange(999.0))))
+    assert stale_events(recorded, "events") == {"q"}
+
+
+def test_merging_keeps_a_catalogues_magnitude_and_drops_measured_ones(recorded):
+    (event,) = recorded.records(Event)
+    recorded.commit(
+        Edit("Size").update(Event, event.id, magnitude=3.3).put(empty := Event(name="empty"))
+    )
+    recorded.commit(measure_magnitudes(recorded)[0])
+    recorded.commit(merge_events(recorded, empty, recorded.get(Event, event.id)))
+    assert [(each.method, each.value) for each in recorded.records(Magnitude)] == [
+        ("imported", 3.3)
+    ]
+    assert recorded.get(Event, empty.id).magnitude == 3.3

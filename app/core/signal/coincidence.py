@@ -27,6 +27,8 @@ class Detection(NamedTuple):
     """Latitude, longitude and depth in km, as coarse as the grid; None without a model."""
     stations: int
     score: float
+    first_ns: int = 0
+    """When P reaches the nearest station, which is surer than the origin time."""
 
 
 @dataclass(frozen=True)
@@ -165,9 +167,9 @@ def find_events(
             best[max(at - blank, 0) : at + blank + 1] = 0.0
             continue
         place = None if grid.places is None else tuple(grid.places[source[at]].tolist())
-        found.append(
-            Detection(start_ns + at * grid.step_ns + grid.step_ns // 2, place, stations, score)
-        )
+        time_ns = start_ns + at * grid.step_ns + grid.step_ns // 2
+        first_ns = time_ns + int(grid.steps[source[at]].min()) * grid.step_ns
+        found.append(Detection(time_ns, place, stations, score, first_ns))
         for row, arrival in enumerate(arrivals.tolist()):
             both, near = (
                 slice(row - row % 2, row - row % 2 + 2),

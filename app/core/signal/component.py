@@ -1,6 +1,6 @@
 """One channel's records over a stretch of time, and what is wrong with them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -23,7 +23,7 @@ class Component:
     azimuth_deg: float | None = None
     dip_deg: float | None = None
     is_inverted: bool = False
-    """Whether the samples were turned over, for the channel's dip or a dated reversal."""
+    """Whether the samples were turned over, for the channel's dip or gain, or a reversal."""
     response: InstrumentResponse | str = "no response"
     """Or why there is none."""
     clipped: tuple[Stretch, ...] = ()
@@ -31,6 +31,7 @@ class Component:
     unit: str = "counts"
     remark: str = ""
     """Why it is not shown as was asked."""
+    gain: float | None = None
 
     @property
     def codes(self) -> tuple[str, str, str, str]:
@@ -66,6 +67,32 @@ class Component:
                 changed = abuts and before.sample_rate_hz != after.sample_rate_hz
                 found.append(("rate change" if changed else "gap", (reached_ns, after.start_ns)))
         return found
+
+
+def gain_factors(components: Sequence[Component]) -> list[float]:
+    """What brings the counts of each to the first one's gain, where all gains are known."""
+    gains = [each.gain for each in components if each.gain and each.unit == "counts"]
+    return (
+        [gains[0] / gain for gain in gains]
+        if len(gains) == len(components)
+        else [1.0] * len(components)
+    )
+
+
+def without_fills(trace: Trace) -> list[Trace]:
+    """Split where a live record stands still for a second or more, as where zeros fill a gap."""
+    samples, least = trace.samples, max(round(trace.sample_rate_hz), 20)
+    still = np.flatnonzero(
+        np.diff(samples[1:] == samples[:-1], prepend=False, append=False)
+    ).reshape(-1, 2)
+    parts, begin = [], 0
+    for first, last in still[still[:, 1] - still[:, 0] >= least].tolist():
+        # A signal that has died away to nothing is no gap.
+        before = np.abs(samples[max(first - least // 2, 0) : first] - samples[first])
+        if len(before) and np.median(before) > 1.0:
+            parts.append(trace.part(begin, first))
+            begin = last + 1
+    return [part for part in (*parts, trace.part(begin, len(samples))) if len(part.samples)]
 
 
 def clipped_stretches(trace: Trace) -> list[Stretch]:

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import RiftscopeError
 from ..times import seconds_between
-from .component import Component
+from .component import Component, gain_factors
 from .trace import Trace
 
 
@@ -78,6 +78,7 @@ def rotated(
         raise RiftscopeError("the stated orientations nearly coincide")
     wanted = _directions(frame, approach)
     turn = np.array([_up_north_east(*direction) for direction in wanted]) @ np.linalg.inv(axes)
+    turn *= gain_factors(components)
     runs: list[list[Trace]] = [[], [], []]
     for traces in product(*(component.traces for component in components)):
         if shared := common_samples(traces):

@@ -13,6 +13,8 @@ from ...core.records import (
     Adjustment,
     Channel,
     Magnitude,
+    Station,
+    StationAlias,
     StationCorrection,
     StationMagnitude,
     WaveformFile,
@@ -154,7 +156,7 @@ class MagnitudeView(View):
         return max(self.measurements, key=rank, default=None)
 
     def _forget_records(self, change: Change) -> None:
-        if change.touches(WaveformFile, Channel, StationCorrection):
+        if change.touches(WaveformFile, Channel, Station, StationAlias, StationCorrection):
             self._records = self._measured = None
             self.request(self._measure)
 

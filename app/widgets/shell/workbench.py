@@ -32,6 +32,7 @@ class Workbench(QMainWindow):
         self.events = EventTable(session)
         self._events_dock = docked("Events", self.events)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self._events_dock)
+        self.resize(parent.window().size())  # or the restored dock would be squeezed
         self.restoreState(preferences.blob("docks/events"))
         self._colour_icons()
         session.actions.bind(
@@ -59,6 +60,7 @@ class Workbench(QMainWindow):
         if name not in self.workspaces:
             self.workspaces[name] = Workspace(name, self._session)
             self._stack.addWidget(self.workspaces[name])
+            self.workspaces[name].resize(self._stack.size() if self.isVisible() else self.size())
             self.workspaces[name].restoreState(self._preferences.blob(f"docks/{name}"))
         for each, workspace in self.workspaces.items():
             workspace.show_floating(each == name)

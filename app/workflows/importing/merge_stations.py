@@ -120,11 +120,23 @@ def _same_instrument(first: Channel, second: Channel) -> bool:
 def merge_corrections(
     project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
 ) -> None:
-    known = {replace(each, id=0) for each in project.records(StationCorrection)}
+    """A row for the same station, dates and kind of fault amends the one that is there."""
+
+    def key(each: StationCorrection) -> tuple[object, ...]:
+        return (
+            each.station,
+            each.start_ns,
+            each.end_ns,
+            bool(each.clock_start_s or each.clock_end_s),
+        )
+
+    known = {key(each): each for each in project.records(StationCorrection)}
     for correction in (each for contents in read.values() for each in contents.corrections):
-        report.tally("station correction", (key := replace(correction, id=0)) not in known)
-        if key not in known:
-            known.add(key)
+        earlier = known.get(key(correction))
+        correction = replace(correction, id=earlier.id) if earlier else correction
+        report.tally("station correction", correction != earlier)
+        if correction != earlier:
+            known[key(correction)] = correction
             edit.put(correction)
 
 

@@ -45,7 +45,7 @@ class MagnitudeInputs:
     adjustments: Sequence[Adjustment]
     duration_scales: Mapping[str, Sequence[float]]
     instruments: str
-    """A fingerprint of the channels and their responses."""
+    """A fingerprint of the records, the channels and their responses."""
 
     def adjustment(self, scale: str, station: str, wave: str = "") -> Adjustment:
         found = (
@@ -64,7 +64,8 @@ class MagnitudeInputs:
             astuple(replace(self.settings, preferred_scale="ML")),
             sorted(astuple(replace(a, id=0)) for a in self.adjustments if a.scale == scale),
             bundle.event.preferred_mechanism_id if scale == "Mw" else None,
-            sorted(self.duration_scales.items()) if scale == "Md" else self.instruments,
+            sorted(self.duration_scales.items()) if scale == "Md" else None,
+            self.instruments,
         )
 
     @property
@@ -186,6 +187,8 @@ class _Station:
         start_ns, end_ns = self._window(
             self._p_ns + lag_ns // 2, self._s_ns + max(lag_ns, to_ns(1.5)), level
         )
+        if end_ns - start_ns < to_ns(0.1):
+            raise NotMeasurableError("the window is too short")
         gain, amplitudes, noises = self._settings.wood_anderson_gain, [], []
         drawn = [
             local.wood_anderson_mm(each, min(start_ns, self._p_ns), end_ns, gain) for each in level

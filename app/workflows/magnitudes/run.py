@@ -15,14 +15,17 @@ from ...core.records import (
     Channel,
     Event,
     Magnitude,
+    StationAlias,
     StationCorrection,
     StationMagnitude,
     WaveformFile,
     digest_of,
 )
+from ...core.stations import split_name
 from ...core.version import VERSION
 from ...core.wording import counted
 from ...project import Edit, Project
+from ...project.waveform_index import spans_within
 from ..batch import Outcome, chosen_events
 from ..options import keep_settings, project_settings
 from ..review import EventReview, review_event
@@ -35,19 +38,33 @@ DURATION_SCALES = "duration_scales"
 def magnitude_inputs(
     project: Project, review: EventReview, settings: MagnitudeSettings | None = None
 ) -> MagnitudeInputs:
-    kinds = Channel, StationCorrection
+    kinds = Channel, StationAlias, StationCorrection
     instruments = project.derived(
         "instruments",
         kinds,
         lambda: digest_of([astuple(r) for kind in kinds for r in project.records(kind)]),
     )
+    window = event_window_ns(review.bundle)
+    files = sorted({span.file_id for span in spans_within(project, *window)}) if window else []
     return MagnitudeInputs(
         review,
         settings or project_settings(project, MagnitudeSettings),
-        project.records(Adjustment, event_id=review.bundle.event.id),
+        [
+            _on_clock(project, each, -1)
+            for each in project.records(Adjustment, event_id=review.bundle.event.id)
+        ],
         project.option(DURATION_SCALES) or {},
-        instruments,
+        digest_of(instruments, files),
     )
+
+
+def _on_clock(project: Project, adjustment: Adjustment, sense: int) -> Adjustment:
+    """To the recorder's time (+1), in which windows are stored as picks are, or back (-1)."""
+    if (end_ns := adjustment.end_ns) is None:
+        return adjustment
+    ahead_ns = sense * project.stations.correction(*split_name(adjustment.station), end_ns)[1]
+    start_ns = adjustment.start_ns and adjustment.start_ns + ahead_ns
+    return replace(adjustment, start_ns=start_ns, end_ns=end_ns + ahead_ns)
 
 
 def magnitude_records(project: Project, review: EventReview) -> EventRecords:
@@ -191,7 +208,8 @@ def adjust_measurement(
     label: str,
 ) -> Edit:
     """Store an analyst's change to one station, with the magnitude that its `rows` now give."""
-    edit = Edit(label, adjustment.event_id).put(adjustment)
+    edit = Edit(label, adjustment.event_id).put(stored := _on_clock(project, adjustment, 1))
+    adjustment = _on_clock(project, stored, -1)
     inputs = with_adjustment(inputs, adjustment)
     _store(project, edit, inputs, [summarise(inputs, adjustment.scale, rows)])
     return edit
