@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from .workflows.importing import ImportSettings, import_files
     from .workflows.locating import locate_events
     from .workflows.magnitudes import measure_magnitudes
-    from .workflows.mechanisms import fit_mechanisms
+    from .workflows.mechanisms import fit_composite, fit_mechanisms
     from .workflows.picking import edit_picks
+    from .workflows.ratios import measure_ratios
+    from .workflows.stress import fit_stress
 
 __all__ = [
     "Edit",
@@ -40,10 +42,13 @@ __all__ = [
     "detect_events",
     "edit_picks",
     "export_table",
+    "fit_composite",
     "fit_mechanisms",
+    "fit_stress",
     "import_files",
     "locate_events",
     "measure_magnitudes",
+    "measure_ratios",
 ]
 
 # Loaded on first use, so that the window and each command pay only for what they need.
@@ -58,7 +63,9 @@ _HOMES = {
     "workflows.exporting": "export_table",
     "workflows.importing": "ImportSettings import_files",
     "workflows.locating": "locate_events",
-    "workflows.mechanisms": "fit_mechanisms",
+    "workflows.mechanisms": "fit_mechanisms fit_composite",
+    "workflows.ratios": "measure_ratios",
+    "workflows.stress": "fit_stress",
     "workflows.picking": "edit_picks",
 }
 

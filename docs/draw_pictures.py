@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from riftscope import build_example
+from riftscope import Project, build_example, fit_mechanisms, fit_stress
 from riftscope.widgets.display import virtual_display
 
 DOCS = Path(__file__).parent
@@ -22,11 +22,20 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         application()
         window = MainWindow(Preferences(remember=False))
-        window.open_project(build_example("krafla", Path(scratch) / "krafla"))
+        folder = build_example("krafla", Path(scratch) / "krafla")
+        with Project(folder) as project:
+            project.commit(fit_mechanisms(project)[0])
+            project.commit(fit_stress(project)[0])
+        window.open_project(folder)
         window.resize(1440, 860)
         window.show()
         assert window.workbench is not None
+        assert window.session is not None
         for name in LAYOUTS:
+            if name == "stress":
+                first = window.session.catalogue.events[:40]
+                window.session.selection.select_group(frozenset(each.id for each in first))
+                window.session.prefer("scope", "Chosen in the table")
             window.workbench.show_workspace(name)
             window.statusBar().clearMessage()
             settle(window)

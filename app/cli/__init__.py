@@ -45,6 +45,7 @@ COMMANDS = (
     "locate",
     "magnitudes",
     "mechanisms",
+    "stress",
     "models",
     "relink",
     "undo",

@@ -12,7 +12,7 @@ import typer
 from ..core.errors import RiftscopeError
 from ..core.location import LocationSettings
 from ..core.magnitude import MagnitudeSettings
-from ..core.mechanism import MechanismSettings
+from ..core.mechanism import MechanismSettings, StressSettings
 from ..core.records import Model
 from ..core.settings import Settings
 from ..core.version import VERSION
@@ -27,6 +27,8 @@ from ..workflows.importing import ImportSettings, import_files
 from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
 from ..workflows.magnitudes.calibration import REFERENCES
 from ..workflows.options import project_settings
+from ..workflows.ratios import measure_ratios
+from ..workflows.stress import fit_stress
 from .flags import with_flags
 from .output import (
     print_detections,
@@ -59,6 +61,7 @@ Report = TypeVar("Report")
 
 class SourceKind(StrEnum):
     dc = "dc"
+    full = "full"
 
 
 def _print_version(asked: bool) -> None:
@@ -127,7 +130,10 @@ def export(
     folder: ProjectArgument,
     table: TableName,
     file: Annotated[
-        str, typer.Argument(help="NAME.csv, NAME.xml for QuakeML, or - for CSV on stdout.")
+        str,
+        typer.Argument(
+            help="NAME.csv, NAME.xml for QuakeML, NAME.meca for GMT, or - for CSV on stdout."
+        ),
     ],
     model: ModelOption = None,
 ) -> None:
@@ -267,19 +273,43 @@ def fit_mechanisms(
     folder: ProjectArgument,
     event: EventsOption = None,
     source: Annotated[
-        SourceKind, typer.Option(help="The kind of source: a double couple.")
+        SourceKind, typer.Option(help="A double couple or a full tensor.")
     ] = SourceKind.dc,
+    ratios: Annotated[
+        bool, typer.Option("--measure-ratios", help="Measure S/P ratios first.")
+    ] = False,
+    composite: Annotated[
+        bool, typer.Option("--composite", help="One double couple for all these events.")
+    ] = False,
     *,
     flags: dict[str, Any],
 ) -> None:
-    """Fit a double couple to each event's polarities. Accepted mechanisms are kept."""
+    """Fit a source to each event's polarities and S/P ratios. Accepted mechanisms are kept."""
+    if composite and source != SourceKind.dc:
+        raise typer.BadParameter("A composite is a double couple.")
+    fit = (
+        partial(mechanisms.fit_composite)
+        if composite
+        else partial(mechanisms.fit_mechanisms, source=source.value)
+    )
     with Project(folder) as project:
+        if ratios:
+            with progress_bar() as progress:
+                edit, measured = measure_ratios(project, event, progress)
+            project.commit(edit)
+            warn(f"Measured {sum(len(each.result or ()) for each in measured):,} S/P ratios.")
         print_mechanisms(
-            project,
-            _run(
-                project, MechanismSettings, flags, partial(mechanisms.fit_mechanisms, events=event)
-            ),
+            project, _run(project, MechanismSettings, flags, partial(fit, events=event))
         )
+
+
+@app.command()
+@with_flags(StressSettings)
+def stress(folder: ProjectArgument, event: EventsOption = None, *, flags: dict[str, Any]) -> None:
+    """Invert the mechanisms for the stress axes and shape ratio, and print them as CSV."""
+    with Project(folder) as project:
+        _run(project, StressSettings, flags, partial(fit_stress, events=event))
+        exporting.export_table(project, "stress", "-")
 
 
 @app.command("models")

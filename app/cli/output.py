@@ -71,7 +71,14 @@ def _origin_cells(origin: Origin) -> list[str]:
 def _mechanism_cells(mechanism: Mechanism) -> list[str]:
     angles = mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg, mechanism.spread_deg
     counts = f"{mechanism.misfit_count}/{mechanism.polarity_count}"
-    return [*(_shown(angle, 0) for angle in angles), counts, mechanism.method]
+    return [
+        *(_shown(angle, 0) for angle in angles),
+        counts,
+        mechanism.quality or "-",
+        str(1 + len(mechanism.alternatives)),
+        mechanism.dc_fits or "-",
+        mechanism.method,
+    ]
 
 
 def print_origins(project: Project, outcomes: Sequence[Outcome[Origin]]) -> None:
@@ -84,7 +91,7 @@ def print_origins(project: Project, outcomes: Sequence[Outcome[Origin]]) -> None
 
 
 def print_mechanisms(project: Project, outcomes: Sequence[Outcome[Mechanism]]) -> None:
-    header = "event strike dip rake spread_deg misfits method"
+    header = "event strike dip rake spread_deg misfits quality solutions dc_fits method"
     _print_table(
         header, [[o.event.name, *_mechanism_cells(o.result)] for o in outcomes if o.result]
     )

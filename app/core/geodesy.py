@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from .arrays import Floats
+from .arrays import Flags, Floats
 
 KM_PER_DEGREE = 111.195
 """On the sphere of mean radius; for scales and formats that count distance in degrees."""
@@ -126,6 +126,11 @@ class SectionLine:
         frame = GridFrame(*self.start, self.azimuth_deg)
         across_km, along_km = frame.to_grid(latitude, longitude)
         return along_km, across_km
+
+    def contains(self, latitude: ArrayLike, longitude: ArrayLike) -> Flags:
+        along_km, across_km = self.project(latitude, longitude)
+        is_beside = np.abs(across_km) <= self.width_km / 2.0
+        return np.asarray(is_beside & (along_km >= 0.0) & (along_km <= self.length_km))
 
 
 def bulk_range(values: Floats) -> tuple[float, float]:

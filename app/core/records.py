@@ -287,7 +287,10 @@ class FirstMotion(Record):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Mechanism(Result):
-    """A double couple. `method` is "search", "draft", "accepted" or "imported"."""
+    """A source: the double couple with its principal axes, and its place on the lune.
+
+    `method` is "search", "composite", "draft", "accepted" or "imported".
+    """
 
     strike_deg: float
     dip_deg: float
@@ -296,6 +299,28 @@ class Mechanism(Result):
     polarity_count: int | None = None
     misfit_count: int | None = None
     spread_deg: float | None = None
+    lune_longitude_deg: float = 0.0
+    lune_latitude_deg: float = 0.0
+    is_fault: bool = False
+    """The plane given is known to be the fault."""
+    probability: float | None = None
+    alternatives: tuple[tuple[float, ...], ...] = ()
+    """Strike, dip, rake and probability of each other solution."""
+    ratio_count: int | None = None
+    dc_fits: str | None = None
+    """Whether a double couple is enough: "yes", "no" or "undecided"."""
+    tensor_odds: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AmplitudeRatio(Record):
+    """Peak S over peak P displacement, and the arrival times that it was measured at."""
+
+    event_id: int
+    station: str
+    ratio: float
+    p_ns: int
+    s_ns: int
 
 
 class StationMagnitude(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..core.grid import VelocityGrid
 from ..core.profile import VelocityProfile
 from ..core.records import (
+    AmplitudeRatio,
     Channel,
     Event,
     FirstMotion,
@@ -27,6 +28,7 @@ class EventBundle:
     picks: list[Pick] = field(default_factory=list)
     motions: list[FirstMotion] = field(default_factory=list)
     mechanisms: list[Mechanism] = field(default_factory=list)
+    ratios: list[AmplitudeRatio] = field(default_factory=list)
 
     @property
     def origin(self) -> Origin | None:

@@ -11,6 +11,7 @@ from .contents import Contents, EventBundle
 from .fields import within
 from .obspy_calls import number, obspy_reading, parse_xml, xml_root
 from .source import Source
+from .tensors import SPHERICAL, read_mechanism, tensor_of
 
 SHOT_TYPE = "controlled explosion"
 _POLARITY = {"positive": 1, "negative": -1}
@@ -81,7 +82,9 @@ def _bundle(source: Source, quake: Any) -> EventBundle:
     focal = _preferred(quake.focal_mechanisms, quake.preferred_focal_mechanism_id)
     for each in quake.focal_mechanisms:
         if (mechanism := _mechanism(each, event.id)) is None:
-            source.note(f"a mechanism of {name} has no nodal plane and is not read")
+            source.note(
+                f"a mechanism of {name} has neither a nodal plane nor a tensor, and is not read"
+            )
             continue
         bundle.mechanisms.append(mechanism)
         if each is focal:
@@ -161,17 +164,24 @@ def _origin(origin: Any, picks: dict[str, Pick], event_id: int) -> Origin:
 
 
 def _mechanism(focal: Any, event_id: int) -> Mechanism | None:
-    planes = focal.nodal_planes
-    if not planes:
+    planes, given = focal.nodal_planes, focal.moment_tensor and focal.moment_tensor.tensor
+    plane = planes and (
+        planes.nodal_plane_2 if planes.preferred_plane == 2 else planes.nodal_plane_1
+    )
+    angles = [number(getattr(plane, name, None)) for name in ("strike", "dip", "rake")]
+    components = [number(getattr(given, f"m_{name[1:]}", None)) for name in SPHERICAL]
+    try:
+        mechanism = read_mechanism(
+            event_id,
+            None if None in angles else [each or 0.0 for each in angles],
+            None if None in components else tensor_of([each or 0.0 for each in components], True),
+        )
+    except ValueError:
         return None
-    plane = planes.nodal_plane_2 if planes.preferred_plane == 2 else planes.nodal_plane_1
-    if plane is None or None in (plane.strike, plane.dip, plane.rake):
-        return None
-    return Mechanism(
-        event_id=event_id,
-        strike_deg=float(plane.strike),
-        dip_deg=float(plane.dip),
-        rake_deg=float(plane.rake),
+    return replace(
+        mechanism,
+        is_fault=bool(plane and planes.preferred_plane),
         polarity_count=focal.station_polarity_count,
         quality=_own(focal, "quality"),
+        dc_fits=_own(focal, "dcFits"),
     )

@@ -12,12 +12,13 @@ from obspy.core.event.header import EventType
 
 from ..core.geodesy import KM_PER_DEGREE
 from ..core.location.ellipsoid import CHI_SQUARE_2D, CONFIDENCE_PERCENT
-from ..core.mechanism import DoubleCouple
+from ..core.mechanism import Source
 from ..core.records import Arrival, Covariance, Event, Mechanism, Origin, Pick
 from ..core.version import VERSION
 from .contents import EventBundle
 from .obspy_calls import number
 from .quakeml_reader import SHOT_TYPE
+from .tensors import SPHERICAL, spherical_components
 
 _NAMESPACE = "urn:riftscope:quakeml:1"
 
@@ -73,7 +74,7 @@ def _event(bundle: EventBundle) -> Any:
             )
         )
     if mechanism := bundle.mechanism:
-        quake.focal_mechanisms.append(_mechanism(mechanism))
+        quake.focal_mechanisms.append(_mechanism(mechanism, event, quake.preferred_origin_id))
         quake.preferred_focal_mechanism_id = quake.focal_mechanisms[0].resource_id
     return _with_own(
         quake,
@@ -169,15 +170,30 @@ def _arrival(arrival: Arrival, pick: Pick, origin_id: int) -> Any:
     return _with_own(result, importance=arrival.importance)
 
 
-def _mechanism(mechanism: Mechanism) -> Any:
+def _mechanism(mechanism: Mechanism, event: Event, origin_id: Any) -> Any:
     angles = mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg
-    planes = angles, DoubleCouple.from_plane(*angles).auxiliary_plane
+    source = Source.of(mechanism)
+    planes = angles, source.frame.auxiliary_plane
     first, second = (qml.NodalPlane(*plane) for plane in planes)
     count, wrong = mechanism.polarity_count, mechanism.misfit_count
     result = qml.FocalMechanism(
         resource_id=_identifier("mechanism", mechanism.id),
-        nodal_planes=qml.NodalPlanes(nodal_plane_1=first, nodal_plane_2=second),
+        nodal_planes=qml.NodalPlanes(
+            nodal_plane_1=first,
+            nodal_plane_2=second,
+            preferred_plane=1 if mechanism.is_fault else None,
+        ),
         station_polarity_count=count,
         misfit=wrong / count if count and wrong is not None else None,
     )
-    return _with_own(result, quality=mechanism.quality)
+    if not source.is_double_couple:
+        components = spherical_components(source.tensor * (event.moment_nm or 1.0))
+        result.moment_tensor = qml.MomentTensor(
+            resource_id=_identifier("tensor", mechanism.id),
+            derived_origin_id=origin_id or _identifier("origin", 0),  # the schema demands one
+            scalar_moment=event.moment_nm,
+            tensor=qml.Tensor(
+                **{f"m_{n[1:]}": v for n, v in zip(SPHERICAL, components, strict=True)}
+            ),
+        )
+    return _with_own(result, quality=mechanism.quality, dcFits=mechanism.dc_fits)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..core.records import Covariance, Event, FirstMotion, Mechanism, Origin, Pick
+from ..core.records import AmplitudeRatio, Covariance, Event, FirstMotion, Mechanism, Origin, Pick
 from ..core.stations import split_name
 from ..formats.contents import EventBundle
-from .rows import loaded_value
+from .rows import TABLES, loaded_value
 from .store import Project
 
 
@@ -71,7 +71,7 @@ def event_bundle(project: Project, event: Event, as_stored: bool = False) -> Eve
         event, origins, picks, project.records(FirstMotion, event_id=event.id), mechanisms
     )
     if not as_stored:
-        index = project.stations
+        index, bundle.ratios = project.stations, project.records(AmplitudeRatio, event_id=event.id)
         bundle.picks = list(map(index.corrected, picks))
         if bundle.motions and (time_ns := bundle.time_ns) is not None:
             bundle.motions = [
@@ -83,6 +83,20 @@ def event_bundle(project: Project, event: Event, as_stored: bool = False) -> Eve
                 for each in bundle.motions
             ]
     return bundle
+
+
+def preferred_mechanisms(project: Project) -> dict[int, Mechanism]:
+    """By event id."""
+
+    def build() -> dict[int, Mechanism]:
+        table = TABLES[Mechanism]
+        query = (
+            f"{table.select} WHERE id IN (SELECT preferred_mechanism_id "
+            f"FROM events) ORDER BY event_id"
+        )
+        return {each.event_id: each for each in map(table.record, project._query(query))}
+
+    return project.derived(preferred_mechanisms, (Event, Mechanism), build)
 
 
 def first_pick_times(project: Project) -> list[tuple[int, int]]:

@@ -68,9 +68,18 @@ CREATE TABLE mechanisms (
     event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
     method TEXT NOT NULL, settings JSON TEXT, inputs_digest TEXT, version TEXT,
     strike_deg REAL NOT NULL, dip_deg REAL NOT NULL, rake_deg REAL NOT NULL, quality TEXT,
-    polarity_count INTEGER, misfit_count INTEGER, spread_deg REAL
+    polarity_count INTEGER, misfit_count INTEGER, spread_deg REAL,
+    lune_longitude_deg REAL NOT NULL, lune_latitude_deg REAL NOT NULL, is_fault BOOLEAN NOT NULL,
+    probability REAL, alternatives JSON TEXT, ratio_count INTEGER, dc_fits TEXT, tensor_odds REAL
 );
 CREATE INDEX mechanisms_by_event ON mechanisms (event_id);
+
+CREATE TABLE amplitude_ratios (
+    id INTEGER PRIMARY KEY,
+    event_id INTEGER NOT NULL REFERENCES events DEFERRABLE INITIALLY DEFERRED,
+    station TEXT NOT NULL, ratio REAL NOT NULL, p_ns INTEGER NOT NULL, s_ns INTEGER NOT NULL
+);
+CREATE INDEX amplitude_ratios_by_event ON amplitude_ratios (event_id);
 
 CREATE TABLE magnitudes (
     id INTEGER PRIMARY KEY,

@@ -14,6 +14,7 @@ VIEWS = (
     "map",
     "section",
     "stereonet",
+    "stress",
     "volume",
     "profile",
     "review",

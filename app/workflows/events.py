@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..core.records import (
     Adjustment,
+    AmplitudeRatio,
     Event,
     FirstMotion,
     Magnitude,
@@ -21,7 +22,15 @@ from .picking import with_relocation
 from .review import site_name
 
 EVENT_TYPES = ("earthquake", "shot", "explosion", "landslide", "ice quake", "not existing")
-_PARTS: tuple[type[Record], ...] = (Pick, Origin, FirstMotion, Mechanism, Magnitude, Adjustment)
+_PARTS: tuple[type[Record], ...] = (
+    Pick,
+    Origin,
+    FirstMotion,
+    Mechanism,
+    Magnitude,
+    Adjustment,
+    AmplitudeRatio,
+)
 _LEAD_NS = 60 * 10**9
 
 
@@ -65,7 +74,7 @@ def merge_events(project: Project, kept: Event, other: Event) -> Edit:
     """
     edit = Edit(f"Merge {other.name} into {kept.name}").remove([other])
     for record in _parts(project, other):
-        if isinstance(record, Adjustment) or (
+        if isinstance(record, Adjustment | AmplitudeRatio) or (
             isinstance(record, Magnitude) and record.method != "imported"
         ):
             edit.remove([record])

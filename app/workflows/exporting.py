@@ -11,10 +11,12 @@ from ..core.errors import RiftscopeError
 from ..core.records import Magnitude, Station, StationCorrection
 from ..core.wording import counted
 from ..formats.tables import writer
+from ..formats.tensors import write_meca
 from ..project import Project
 from ..project.queries import event_bundles, event_summaries
 from .models import find_model, location_model, station_delays
 from .staleness import JUDGED_TABLES, stale_events
+from .stress import required_stress, stress_rows
 
 TABLES = (
     "stations",
@@ -25,6 +27,8 @@ TABLES = (
     "magnitudes",
     "station-magnitudes",
     "corrections",
+    "stress",
+    "fault-planes",
 )
 _EVENT_ROWS: dict[str, Callable[..., writer.Rows]] = {
     "events": writer.event_rows,
@@ -61,8 +65,14 @@ def export_table(
         with replacing(path) as partial:
             write_quakeml(bundles, partial, "Synthetic data" if project.synthetic else None)
         return len(bundles)
+    if path.suffix.lower() in (".meca", ".gmt") and table == "mechanisms":
+        with replacing(path) as partial, partial.open("w", encoding="utf-8") as stream:
+            return write_meca(event_bundles(project), stream, project.synthetic)
     formats = ".csv or .xml (QuakeML)" if table in _EVENT_ROWS else ".csv"
-    raise RiftscopeError(f"{path}: the {table} table can be written as {formats}.")
+    raise RiftscopeError(
+        f"{path}: the {table} table can be written as "
+        f"{formats}{', or .meca (GMT)' * (table == 'mechanisms')}."
+    )
 
 
 def _judged_rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
@@ -91,6 +101,10 @@ def _rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
             if model.profile
             else writer.grid_rows(project.grid(model))
         )
+    if table == "stress":
+        return iter(stress_rows(project))
+    if table == "fault-planes":
+        return iter([("event", "strike", "dip", "rake"), *required_stress(project).faults])
     if table == "corrections":
         return writer.correction_rows(project.records(StationCorrection))
     if table.endswith("magnitudes"):

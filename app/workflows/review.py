@@ -6,10 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.geodesy import distance_azimuth
 from ..core.location import NotLocatableError
-from ..core.mechanism import DoubleCouple, MechanismSettings, PolarityFit, TooFewPolaritiesError
-from ..core.mechanism import best_double_couple as search
+from ..core.mechanism import (
+    MechanismSettings,
+    PolarityFit,
+    RayRatio,
+    Source,
+    TensorFit,
+    TooFewPolaritiesError,
+    best_double_couple,
+    best_tensor,
+)
 from ..core.records import Arrival, FirstMotion, Mechanism, Origin, Pick, Station, digest_of
 from ..core.signal.rotation import Approach
 from ..core.times import seconds_between, to_ns
@@ -18,6 +27,7 @@ from ..formats.contents import EventBundle
 from ..project import Project
 from .locating import Locator, project_locator
 from .options import project_settings
+from .ray_errors import location_shifts_deg
 
 _EMERGENT_WEIGHT = 0.5
 
@@ -177,24 +187,56 @@ class EventReview:
         return by_site
 
     @cached_property
-    def motions(self) -> list[FirstMotion]:
-        """Those of the picks, each with its pick's id, and those imported with their angles."""
-        picked = [
+    def picked_rays(self) -> list[FirstMotion]:
+        """The ray of each P pick, with its id. One without a polarity has 0, and no weight."""
+        return [
             FirstMotion(
                 id=pick.id,
                 event_id=pick.event_id,
                 station=site,
                 azimuth_deg=arrival.azimuth_deg,
                 takeoff_deg=arrival.takeoff_deg,
-                polarity=pick.polarity,
-                weight=_EMERGENT_WEIGHT if pick.onset == "emergent" else 1.0,
+                polarity=pick.polarity or 0,
+                weight=(_EMERGENT_WEIGHT if pick.onset == "emergent" else 1.0)
+                * bool(pick.polarity),
             )
             for pick, site, arrival, _ in self.readings
-            if pick.wave == "P" and pick.polarity and arrival
+            if pick.wave == "P" and arrival
             if arrival.azimuth_deg is not None and arrival.takeoff_deg is not None
         ]
+
+    @cached_property
+    def motions(self) -> list[FirstMotion]:
+        """Those of the picks, and those imported with their angles."""
+        picked = [each for each in self.picked_rays if each.polarity]
         codes = {motion.station.rpartition(".")[2] for motion in picked}
         return picked + [each for each in self.bundle.motions if each.station not in codes]
+
+    @cached_property
+    def ratios(self) -> list[RayRatio]:
+        """Those in use. One whose arrivals have since moved by a tenth of their lag is not."""
+        origin, model, found = self.origin, self.locator.model, []
+        for each in self.bundle.ratios if self.mechanism_settings.use_ratios else ():
+            path = self.paths.get(each.station)
+            if not (path and path.takeoff_deg and origin and model and model.profile):
+                continue
+            p_ns, s_ns = (self.arrival_ns(each.station, wave) or 0 for wave in "PS")
+            if 10 * max(abs(p_ns - each.p_ns), abs(s_ns - each.s_ns)) < each.s_ns - each.p_ns:
+                vp, vs = (
+                    model.profile.velocity_at(
+                        origin.depth_km or 0.0, wave, self.locator.settings.vp_vs
+                    )
+                    for wave in "PS"
+                )
+                found.append(
+                    RayRatio(
+                        each.station,
+                        path.azimuth_deg,
+                        path.takeoff_deg["P"],
+                        each.ratio * (vs / vp) ** 3,
+                    )
+                )
+        return found
 
     @cached_property
     def motions_digest(self) -> str:
@@ -202,35 +244,60 @@ class EventReview:
             sorted(
                 (round(m.azimuth_deg, 1), round(m.takeoff_deg, 1), m.polarity, m.weight)
                 for m in self.motions
-            )
+            ),
+            sorted((each.station, round(each.ratio, 3)) for each in self.ratios),
+        )
+
+    @cached_property
+    def _ray_shifts_deg(self) -> Floats:
+        picked = {each.id for each in self.picked_rays}
+        stations = [self.stations.get(m.station) if m.id in picked else None for m in self.motions]
+        return location_shifts_deg(
+            self.origin, stations, self.locator, self.mechanism_settings.trials
         )
 
     @cached_property
     def fit(self) -> PolarityFit | str:
-        """The best double couple, or the reason that there is none."""
+        """The best double couple, or the reason that there is none. Views ask for it in a job."""
         if not self.motions and self.origin is None and any(p.polarity for p in self.bundle.picks):
             return "The event has no location, so its rays have no direction."
         try:
-            return search(self.motions, self.mechanism_settings)
+            return best_double_couple(
+                self.motions, self.mechanism_settings, self.ratios, self._ray_shifts_deg
+            )
         except TooFewPolaritiesError as error:
             return str(error)
 
+    @cached_property
+    def tensor_fit(self) -> TensorFit:
+        """Only where there is a `fit`."""
+        return best_tensor(self.motions, self.mechanism_settings, self.ratios, self._ray_shifts_deg)
+
+    def is_preferred_solution(self, source: Source) -> bool:
+        fit = self.fit
+        return not isinstance(fit, str) and np.allclose(
+            source.tensor, fit.double_couple.tensor, atol=0.01
+        )
+
     def work_out(self) -> None:
-        """Compute all that is otherwise left until it is asked for, as a job should."""
-        _ = self.out_of_date, self.obstacle, self.fit, self.motions_digest
+        """Compute what views need at once, as a job should."""
+        _ = self.out_of_date, self.obstacle, self.motions_digest
 
     @property
     def held_mechanism(self) -> Mechanism | None:
-        """The draft, or else a preferred mechanism that is more than the search's own answer."""
+        """The draft, or else a preferred mechanism that is more than the search's double couple."""
         preferred = self.bundle.mechanism
-        return self.draft or (preferred if preferred and preferred.method != "search" else None)
+        is_live = (
+            preferred and preferred.method == "search" and Source.of(preferred).is_double_couple
+        )
+        return self.draft or (None if is_live else preferred)
 
     @property
-    def double_couple(self) -> DoubleCouple | None:
+    def source(self) -> Source | None:
         """The one to show: the held mechanism, or else the best fit."""
         if held := self.held_mechanism:
-            return DoubleCouple.from_plane(held.strike_deg, held.dip_deg, held.rake_deg)
-        return None if isinstance(self.fit, str) else self.fit.double_couple
+            return Source.of(held)
+        return None if isinstance(self.fit, str) else Source(self.fit.double_couple)
 
 
 def review_event(project: Project, bundle: EventBundle, trace_rays: bool = True) -> EventReview:

@@ -199,6 +199,85 @@ def next_event():
     gui.close()
 
 
+def mechanism():
+    """SKHASH_PYTHON names a Python that has SKHASH, to measure it on the same polarities."""
+    import tracemalloc
+
+    from riftscope.core.mechanism import (
+        DoubleCouple,
+        best_double_couple,
+        best_tensor,
+        p_radiation,
+        ray_directions,
+    )
+    from riftscope.core.records import FirstMotion
+
+    rng, events = np.random.default_rng(0), []
+    for _ in range(22):
+        tensor = DoubleCouple.from_plane(*rng.uniform(0, (360, 90, 360))).tensor
+        angles = np.column_stack(
+            [rng.uniform(0, 360, 45), np.degrees(np.arccos(rng.uniform(-1, 1, 45)))]
+        )
+        signs = np.sign(p_radiation(tensor, ray_directions(*angles.T)))
+        events.append(
+            [
+                FirstMotion(event_id=0, station="", azimuth_deg=a, takeoff_deg=t, polarity=int(s))
+                for (a, t), s in zip(angles, signs, strict=True)
+            ]
+        )
+    ours = timed(best_double_couple, events)[1:]
+    report("Search at 5° with 30 trials, 45 polarities", ours)
+    report("Full tensor and verdict", timed(best_tensor, events)[1:])
+    tracemalloc.start()
+    best_double_couple(events[0])
+    print(f"  A search allocates {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+    tracemalloc.stop()
+    if not (python := os.environ.get("SKHASH_PYTHON")):
+        return
+
+    def skhash(count):
+        header = "event_id,station,network,location,channel,p_polarity,takeoff,azimuth,takeoff_uncertainty,azimuth_uncertainty\n"
+        rows = (
+            f"{e},S{n},XX,--,HHZ,{m.polarity},{180 - m.takeoff_deg},{m.azimuth_deg},5,2\n"
+            for e in range(count)
+            for n, m in enumerate(events[e])
+        )
+        files.write(SCRATCH, "pol.csv", header + "".join(rows))
+        files.write(SCRATCH, "control", "$fpfile\npol.csv\n\n$outfile1\nout.csv\n")
+        subprocess.run(
+            [Path(python).with_name("SKHASH"), "control"],
+            cwd=SCRATCH,
+            check=True,
+            capture_output=True,
+        )
+        assert len((SCRATCH / "out.csv").read_text().splitlines()) > count
+
+    few, many = timed(skhash, (2, 2, 22))[1:]
+    report("  SKHASH, an event, without its start-up", [(many - few) / 20])
+    print(f"  {(many - few) / 20 / np.median(ours):.0f} times as fast (target 50)")
+
+
+def turn():
+    from PySide6.QtTest import QTest
+    from PySide6.QtWidgets import QApplication
+
+    gui = window_on(krafla())
+    gui.keys("Ctrl+3")
+    net = gui.main.net
+    x, y = net.pixels(net.handles(net.source)["B"])
+
+    def frame(step):
+        QTest.mouseMove(*gui._at(net, (x + 8 + step % 30, y)))
+        QApplication.processEvents()
+
+    gui.press(net, (x, y))
+    report("Dragging the mechanism, a frame", timed(frame, range(60)), 0.016)
+    assert net.preview
+    gui.release(net, (x, y))
+    gui.keys("Ctrl+1")
+    gui.close()
+
+
 def write_month(folder):
     """An SDS archive of 10 stations × 3 channels × 30 days at 100 Hz: one day, relabelled."""
     import obspy
@@ -267,14 +346,15 @@ def pick():
         QApplication.processEvents()
 
     gui.press(zoom, (x, y))
-    report("Dragged pick to redrawn location, map and stereonet", timed(drag, range(60)), 0.05)
+    report("Dragged pick to redrawn location, map and rays", timed(drag, range(60)), 0.05)
     gui.release(zoom, (x, y))
-    report("Stored pick to redrawn location, map and stereonet", timed(key, range(1, 60)), 0.05)
+    report("Stored pick to redrawn location, map and rays", timed(key, range(1, 60)), 0.05)
     gui.close()
 
 
 BENCHMARKS = {
-    each.__name__: each for each in (location, example, launch, pan, hours, pick, next_event, month)
+    each.__name__: each
+    for each in (location, example, launch, pan, hours, pick, next_event, mechanism, turn, month)
 }
 
 if __name__ == "__main__":

@@ -95,7 +95,7 @@ def test_given_angles_need_no_location(run, tmp_path):
     run("mechanisms", tmp_path / "p", "--source", "dc")
     (found,) = table(run("export", tmp_path / "p", "mechanisms", "-").out)
     assert float(found["mne"]) > 0.97  # compressions to the north-east and south-west
-    assert (found["misfit_count"], found["dc_fits"]) == ("0", "")
+    assert (found["misfit_count"], found["dc_fits"]) == ("0", "yes")
 
 
 TABLES = ("stations", "events", "picks", "mechanisms", "model")

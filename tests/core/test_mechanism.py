@@ -4,6 +4,7 @@ from obspy.imaging.beachball import aux_plane
 
 from riftscope.core.mechanism import (
     DoubleCouple,
+    Source,
     TooFewPolaritiesError,
     best_double_couple,
     crack_tensor,
@@ -12,7 +13,7 @@ from riftscope.core.mechanism import (
     ray_directions,
     s_radiation,
 )
-from riftscope.core.mechanism.sphere import from_net, great_circle, to_net, trend_plunge_deg
+from riftscope.core.mechanism.sphere import Projection, trend_plunge_deg
 from riftscope.core.records import FirstMotion
 
 
@@ -80,18 +81,20 @@ def test_kagan_angles():
     assert kagan_angle_deg(source, twin) == pytest.approx(0, abs=1e-5)
 
 
-def test_net_is_equal_area_with_north_up_and_east_right():
-    rays = ray_directions([0, 90, 90], [90, 90, 60])
-    radius = np.sqrt(2) * np.sin(np.radians(30))
-    assert to_net(rays) == pytest.approx(np.array([[0, 1], [1, 0], [radius, 0]]))
-    assert from_net(*to_net(rays).T) == pytest.approx(rays)
-    east_dipping = great_circle(DoubleCouple.from_plane(0, 30, 90).normal)
-    assert to_net(east_dipping)[45] == pytest.approx([radius, 0])
+@pytest.mark.parametrize("upper", [False, True])
+@pytest.mark.parametrize(("equal_angle", "radius"), [(False, 0.5**0.5), (True, 3**-0.5)])
+def test_nets_have_north_up_and_east_right(upper, equal_angle, radius):
+    net, rays = (
+        Projection(equal_angle, upper),
+        ray_directions([0, 90, 90], [90, 90, 120 if upper else 60]),
+    )
+    assert net.to_net(rays) == pytest.approx(np.array([[0, 1], [1, 0], [radius, 0]]))
+    assert net.from_net(*net.to_net(rays).T) == pytest.approx(rays)
 
 
 def test_a_dragged_plane_passes_through_the_cursor():
     source = DoubleCouple.from_plane(20, 80, -30)
-    grabbed, cursor = great_circle(source.normal)[30], from_net(-0.4, 0.5)
+    grabbed, cursor = Source(source).nodal_lines()[0][30], Projection().from_net(-0.4, 0.5)
     turned = source.dragged(grabbed, cursor)
     assert turned.normal @ cursor == pytest.approx(0, abs=1e-12)
     assert turned.normal @ turned.slip == pytest.approx(0, abs=1e-12)
@@ -104,7 +107,7 @@ def test_search_recovers_a_fault_despite_wrong_polarities(seed):
     reversed_plane = (plane[0], plane[1], plane[2] + 180)
     fit = best_double_couple(motions_of(plane, 150, rng) + motions_of(reversed_plane, 5, rng))
     assert kagan_angle_deg(fit.double_couple, DoubleCouple.from_plane(*plane)) < 12
-    assert fit.misfit_count <= 7
+    assert fit.misfit_count <= 15  # a mean over perturbed rays, which allows a tenth to be wrong
 
 
 def test_few_polarities_give_a_wide_spread_and_fewer_give_a_reason():

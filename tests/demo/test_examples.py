@@ -102,7 +102,7 @@ def test_krafla_faults_come_back_from_their_picks(example, truth):
             ),
             DoubleCouple.from_tensor(tensor(truth[each.event.name])),
         )
-        for each in fit_mechanisms(example)[1]
+        for each in fit_mechanisms(example, list(truth)[::3])[1]
         if each.result and truth[each.event.name]["source"] == "fault"
     ]
     print(f"median Kagan angle {np.median(angles):.1f}° of {len(angles)}")

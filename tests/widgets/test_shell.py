@@ -162,7 +162,7 @@ def test_every_action_can_be_reached_and_no_key_is_shared(gui, krafla):
     assert max(Counter(key for spec in ACTIONS for key in spec.keys).values()) == 1
     gui.open(krafla).keys("Right", "Right", "Ctrl+Z")
     enabled = set()
-    for key in "123456":
+    for key in "1234567":
         gui.keys(f"Ctrl+{key}")
         enabled |= {spec.id for spec in ACTIONS if gui.window.registry[spec.id].isEnabled()}
     assert enabled == {spec.id for spec in ACTIONS}
@@ -179,7 +179,7 @@ def test_every_workspace_opens_on_an_empty_project_and_takes_every_key(gui, proj
         for spec in ACTIONS
         if spec.keys and spec.menu in ("Pick", "Traces", "Mechanism", "View")
     ]
-    for key in "123456":
+    for key in "1234567":
         gui.keys(
             f"Ctrl+{key}",
             *(each for each in bare if not each.startswith("Ctrl")),

@@ -1,11 +1,22 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
-from riftscope.core.mechanism import DoubleCouple, kagan_angle_deg, misfits
-from riftscope.core.mechanism.sphere import great_circle
+from riftscope import fit_mechanisms
+from riftscope.core.mechanism import (
+    DoubleCouple,
+    Source,
+    StressSettings,
+    kagan_angle_deg,
+    misfits,
+    ray_directions,
+)
 from riftscope.widgets.common.theme import theme
+from riftscope.workflows.options import keep_settings
 from support.driver import near, pixels
-from support.files import bring, write
+from support.files import SOURCE, bring, write
+from support.quakes import arrivals, write_event, write_quakes
+from support.synthetic import network
 
 
 @pytest.fixture
@@ -27,12 +38,25 @@ def shaded(picture, point):
     return near(picture[y - 9 : y + 10, x - 9 : x + 10], theme().compression, 6).mean() > 0.3
 
 
-def free_point_on_plane(net):
-    return next(
-        p
-        for p in net.pixels(great_circle(net.double_couple.normal))[25:]
-        if np.hypot(*(net._motion_points() - p).T).min() > 15
+def free_point_on_line(net, index=0):
+    line = net.source.nodal_lines()[index]
+    taken = np.vstack(
+        [net.motion_points(), net.pixels(np.array(list(net.handles(net.source).values())))]
     )
+    return next(
+        p for p in net.pixels(line[line[:, 2] > 0.35]) if np.hypot(*(taken - p).T).min() > 15
+    )
+
+
+def with_source(gui, project, tmp_path, text):
+    bring(project, write(tmp_path, "m", text))
+    gui.open(project.folder).keys("Ctrl+3")
+    return gui.main
+
+
+@pytest.fixture
+def plain(gui, project, tmp_path):
+    return with_source(gui, project, tmp_path, "event,strike,dip,rake\na,30,60,-70\n")
 
 
 @pytest.mark.parametrize(
@@ -73,16 +97,16 @@ def test_an_upgoing_ray_plots_opposite_and_compression_is_filled(gui, project, t
 
 def test_dragging_a_plane_turns_it_and_accept_stores_it(gui, view):
     net, best = view.net, view.net.double_couple
-    start = free_point_on_plane(net)
+    start = free_point_on_line(net)
     end = net.centre + 0.6 * (start - net.centre) + (60, 50)
     gui.drag(net, start, end, release=False)
     turned = net.double_couple
     assert kagan_angle_deg(best, turned) > 10
-    assert np.hypot(*(net.pixels(great_circle(turned.normal, 2000)) - end).T).min() < 1.5
-    assert [box.value() for box in view.angles] == pytest.approx(turned.plane, abs=0.06)
+    assert np.hypot(*(net.pixels(Source(turned).nodal_lines(4000)[0]) - end).T).min() < 1.5
+    assert [box.value() for box in view.planes.angles] == pytest.approx(turned.plane, abs=0.06)
     wrong = misfits(turned.tensor, gui.review.motions).sum()
     assert wrong > 0
-    assert view.figures["Misfits"].text() == f"{wrong} of {len(gui.review.motions)}"
+    assert view.planes.figures["Misfits"].text() == f"{wrong} of {len(gui.review.motions)}"
     assert near(pixels(net), theme().p).sum() > 30
     gui.release(net, end)
     assert gui.review.bundle.mechanism is None
@@ -98,7 +122,7 @@ def test_dragging_a_plane_turns_it_and_accept_stores_it(gui, view):
 
 def test_typed_angles_and_the_way_back_to_the_best_fit(gui, view):
     best = view.net.double_couple
-    for box, text in zip(view.angles, ("120", "35", "-80"), strict=True):
+    for box, text in zip(view.planes.angles, ("120", "35", "-80"), strict=True):
         gui.type(box, text)
     assert kagan_angle_deg(view.net.double_couple, DoubleCouple.from_plane(120, 35, -80)) < 0.01
     gui.click(view.best_button)
@@ -108,10 +132,205 @@ def test_typed_angles_and_the_way_back_to_the_best_fit(gui, view):
 def test_best_fit_follows_the_picks_and_an_accepted_one_goes_out_of_date(gui, view):
     gui.keys("Ctrl+Return")
     accepted, motion = view.net.double_couple, gui.review.motions[0]
-    gui.click(view.net, view.net._motion_points()[0])
+    gui.click(view.net, view.net.motion_points()[0])
     assert gui.session.selection.station == motion.station
     gui.keys("Ctrl+1", "D" if motion.polarity > 0 else "C", "Ctrl+3")
     assert view.net.motions[0].polarity == -motion.polarity
     assert "out of date" in view.state.text()
     assert kagan_angle_deg(view.net.double_couple, accepted) < 0.01
     assert gui.review.fit.misfit_count <= 1
+
+
+@pytest.mark.parametrize("upper", [False, True])
+@pytest.mark.parametrize("equal_angle", [False, True])
+def test_from_waveforms_to_the_right_quadrants_in_every_projection(
+    gui, project, tmp_path, upper, equal_angle
+):
+    fault, stations = DoubleCouple.from_plane(40, 55, -70), network(24)
+    bring(
+        project,
+        *write_quakes(tmp_path, stations, [(0.0, SOURCE, 1e12 * fault.tensor, 9.0)]),
+        write_event(tmp_path, SOURCE),
+    )
+    gui.open(project.folder).keys("Ctrl+P", "Ctrl+3")
+    for name in ["upper"] * upper + ["equal angle"] * equal_angle:
+        gui.command(name)
+    net = gui.restart().main.net
+
+    def spot(direction):
+        north, east, down = direction * (-1 if (direction[2] > 0) == upper else 1)
+        half = np.arccos(abs(down)) / 2
+        radius = net.radius * (np.tan(half) if equal_angle else 2**0.5 * np.sin(half))
+        return net.centre + radius * np.array([east, -north]) / np.hypot(north, east)
+
+    picture = pixels(net)
+    assert kagan_angle_deg(net.double_couple, fault) < 25
+    assert shaded(picture, 0.85 * spot(fault.t_axis) + 0.15 * net.centre)
+    assert not shaded(picture, spot(fault.p_axis))
+    rays = {f"XX.{station.code}": arrivals(station, SOURCE)[1] for station in stations}
+    for motion, point in zip(net.motions, net.motion_points(), strict=True):
+        assert point == pytest.approx(spot(rays[motion.station]), abs=4)
+        assert motion.polarity in (
+            0,
+            np.sign(rays[motion.station] @ fault.tensor @ rays[motion.station]),
+        )
+
+
+@pytest.mark.parametrize("part", ["P", "T", "B", "1", "2"])
+def test_an_axis_or_a_pole_goes_where_it_is_dragged_in_one_step(gui, plain, part):
+    net, before = plain.net, plain.net.source
+    start = net.pixels(net.handles(before)[part])
+    end = net.centre + 0.5 * (start - net.centre) + (25, 30)
+    gui.drag(net, start, end)
+    assert net.pixels(net.handles(net.source)[part]) == pytest.approx(end, abs=1.5)
+    gui.keys("Ctrl+Z")
+    assert net.source.tensor == pytest.approx(before.tensor)
+
+
+def test_rim_lock_keys_and_fault(gui, plain):
+    net, planes = plain.net, plain.planes
+    gui.drag(
+        net, *(net.centre + (net.radius + 18) * np.array(each) for each in ((0, -1), (0.5, -0.866)))
+    )
+    assert net.double_couple.plane == pytest.approx((60, 60, -70), abs=0.5)
+    start = np.array(net.double_couple.plane)
+    gui.keys("Right", "Up", "Up", "Ctrl+Shift+Right")
+    assert net.double_couple.plane - start == pytest.approx((1, 2, 5))
+    gui.click(planes.lock)
+    before, point = net.double_couple.plane, free_point_on_line(net, 1)
+    gui.drag(net, point, point + np.array([40, 40]))
+    assert net.double_couple.plane[:2] == pytest.approx(before[:2])
+    assert abs(net.double_couple.plane[2] - before[2]) > 3
+    other = net.double_couple.auxiliary_plane
+    for control in (planes.swap, planes.fault, plain.accept_button):
+        gui.click(control)
+    stored = gui.restart().review.bundle.mechanism
+    assert (stored.is_fault, stored.dip_deg) == (True, pytest.approx(other.dip_deg))
+
+
+def test_lune_crack_and_small_circles(gui, plain):
+    net, types = plain.net, plain.types
+
+    def share_shaded():
+        return near(pixels(net), theme().compression, 6).sum() / (np.pi * net.radius**2)
+
+    assert share_shaded() == pytest.approx(0.5, abs=0.04)
+    gui.drag(types.lune, types.lune.pixels(0, 0), types.lune.pixels(-10, 75), release=False)
+    assert share_shaded() > 0.95
+    gui.release(types.lune, types.lune.pixels(-10, 75))
+    gui.keys("Ctrl+Z")
+    assert net.source.is_double_couple
+    gui.click(types.about["T"])
+    cursor = ray_directions(0, 0) + 3 * net.projection.shown(net.source.frame.t_axis)
+    gui.drag(
+        net,
+        free_point_on_line(net, int(net.source.frame.t_axis[2] < 0)),
+        net.pixels(cursor / np.linalg.norm(cursor)),
+    )
+    cosine = abs(cursor @ net.source.frame.t_axis) / np.linalg.norm(cursor)
+    assert types.cone.value() == pytest.approx(np.degrees(np.arccos(cosine)), abs=1)
+    assert share_shaded() == pytest.approx(1 - cosine, abs=0.02)
+    for box, text in zip(types.crack, ("-1", "0", "0"), strict=True):
+        gui.type(box, text)
+    gui.click(plain.accept_button)
+    moments = Source.of(gui.restart().review.bundle.mechanism).moments
+    assert moments / -moments[0] == pytest.approx((-1, -1, -3))
+
+
+def test_a_polarity_is_changed_on_its_card_and_the_picker_agrees(gui, view):
+    motion = view.net.motions[0]
+
+    def picked():
+        return next(pick.polarity for pick in gui.review.bundle.picks if pick.id == motion.id)
+
+    gui.move(view.net, view.net.motion_points()[0])
+    assert near(pixels(view.card.trace), theme().trace, 60).sum() > 100
+    across, height = view.strip.shapes[motion.id].T
+    assert (
+        np.sign(height[across > -0.2][np.argmax(np.abs(height[across > -0.2]) > 0.4)])
+        == motion.polarity
+    )
+    gui.click(view.card.buttons[-motion.polarity])
+    assert picked() == -motion.polarity
+    gui.click(view.card.buttons[None])
+    assert picked() is None
+    index = [each.id for each in view.strip.motions].index(motion.id)
+    assert np.diff([each.azimuth_deg for each in view.strip.motions]).min() >= 0
+    gui.double_click(view.strip, view.strip.cell(index).center().toTuple())
+    assert picked() == 1
+
+
+def test_the_cloud_the_verdict_and_ratios(gui, view):
+    before = pixels(view.net)
+    gui.command("acceptable")
+    assert (pixels(view.net) != before).any(axis=2).sum() > 300
+    assert view.types.verdict.text().startswith("A double couple is enough")
+    gui.command("Measure S/P")
+    assert "S/P ratios" in gui.restart().main.state.text()
+    gui.keys("Ctrl+Z")
+    assert "S/P" not in gui.main.state.text()
+
+
+def test_beachballs_on_the_map_and_from_the_side(gui, project, tmp_path):
+    from riftscope.core.geodesy import SectionLine
+
+    # A vertical north-south fault whose east side goes up.
+    bring(
+        project,
+        write(
+            tmp_path,
+            "m",
+            "event,time,lat,lon,depth_km,strike,dip,rake\na,2020-01-01T00:00:00,0,0,3,0,90,90\nb,2020-01-01T00:09:00,0,0.01,2,,,\n",
+        ),
+    )
+    gui.open(project.folder).keys("Ctrl+2", "Shift+B", "E")
+    gui.session.selection.select_section(SectionLine((0, -0.05), (0, 0.05), 5))
+    gui.settle()
+
+    def inked(view, *offsets):
+        x, y = (
+            view.plot.view_port().pixels(*view.event_points[0])
+            + view.plot.box.sceneBoundingRect().topLeft().toTuple()
+        )
+        return [
+            bool(near(pixels(view.plot)[round(y + down), round(x + right)], theme().text, 40))
+            for right, down in offsets
+        ]
+
+    assert inked(gui.main, (-4, 0), (4, 0)) == [True, False]
+    assert inked(gui.panel("Section"), (4, -4), (-4, 4), (-4, -4), (4, 4)) == [
+        True,
+        True,
+        False,
+        False,
+    ]
+
+
+def test_chosen_events_give_a_composite_and_a_stress(gui, krafla):
+    gui.open(krafla).keys("Ctrl+7")
+    grid, view = gui.events.grid, gui.main
+
+    def click_row(row, modifier):
+        point = 40, grid.rowViewportPosition(row) + 5
+        gui.press(grid.viewport(), point, modifier)
+        gui.release(grid.viewport(), point)
+
+    click_row(0, Qt.KeyboardModifier.NoModifier)
+    click_row(15, Qt.KeyboardModifier.ShiftModifier)
+    click_row(3, Qt.KeyboardModifier.ControlModifier)
+    assert "15 chosen" in gui.events.tally.text()
+    assert abs(view.composite.double_couple.t_axis[1]) > 0.85
+    gui.click(view.share)
+    assert len({each.frame.plane for each in view.entries}) == 1
+    gui.keys("Ctrl+Z")
+    names = [event.name for event in grid.items[:16]]
+    gui.project.commit(fit_mechanisms(gui.project, names)[0])
+    gui.settle()
+    gui.project.commit(keep_settings(gui.project, StressSettings(worst_quality="D")))
+    gui.click(view.invert)
+    view = gui.restart().main
+    assert near(pixels(view.stress), theme().p).sum() > 30
+    assert abs(view.stress.marks[2].main[1]) > 0.85  # the rift opens east and west
+    gui.click(view.triangle, view.triangle.pixels(view.triangle.shares)[4])
+    assert view.grid.items[view.grid.current_row].kagan_deg == pytest.approx(0, abs=0.01)
+    assert gui.session.selection.event_id == view.entries[4].event.id

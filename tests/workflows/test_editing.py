@@ -6,7 +6,7 @@ import pytest
 
 from riftscope import Event, Origin, Pick, edit_picks, fit_mechanisms, locate_events
 from riftscope.core.location import LocationSettings
-from riftscope.core.mechanism import DoubleCouple
+from riftscope.core.mechanism import DoubleCouple, Source
 from riftscope.project.queries import event_bundle
 from riftscope.workflows import mechanisms
 from riftscope.workflows.events import delete_event
@@ -102,7 +102,9 @@ def test_a_batch_never_replaces_an_accepted_mechanism(located):
     ]
     located.commit(edit_picks(located, "Polarities", picks))
     located.commit(
-        mechanisms.draft_mechanism(review(located), DoubleCouple.from_plane(10, 20, 30), "Turn")
+        mechanisms.draft_mechanism(
+            review(located), Source(DoubleCouple.from_plane(10, 20, 30)), "Turn"
+        )
     )
     assert review(located).bundle.mechanism is None
     located.commit(mechanisms.accept_mechanism(review(located)))

@@ -64,14 +64,40 @@ class DoubleCouple:
         return (self.normal - self.slip) / math.sqrt(2.0)
 
     @property
+    def b_axis(self) -> Floats:
+        return np.cross(self.normal, self.slip)
+
+    @property
+    def faulting_shares(self) -> tuple[float, float, float]:
+        """Normal, strike-slip and thrust, adding up to 1: Frohlich's (1992) triangle."""
+        normal, strike_slip, thrust = (
+            float(a[2] ** 2) for a in (self.p_axis, self.b_axis, self.t_axis)
+        )
+        return normal, strike_slip, thrust
+
+    @property
+    def faulting(self) -> str:
+        """By the steepest axis: pure if it plunges 60°, or 50° for a thrust's T."""
+        shares = self.faulting_shares
+        steepest = shares.index(max(shares))
+        is_pure = shares[steepest] >= math.sin(math.radians(50.0 if steepest == 2 else 60.0)) ** 2
+        return ("" if is_pure else "oblique ") + ("normal", "strike-slip", "thrust")[steepest]
+
+    def swapped(self) -> Self:
+        """The same mechanism with the other plane first."""
+        return type(self)(self.slip, self.normal)
+
+    def turned(self, rotation: Floats) -> Self:
+        return type(self)(rotation @ self.normal, rotation @ self.slip)
+
+    @property
     def tensor(self) -> Floats:
         """The moment tensor for a scalar moment of 1."""
         return np.outer(self.normal, self.slip) + np.outer(self.slip, self.normal)
 
     def dragged(self, grabbed: Floats, to: Floats) -> Self:
         """Turned as a whole, by the least that brings one direction to another."""
-        rotation = rotation_between(grabbed, to)
-        return type(self)(rotation @ self.normal, rotation @ self.slip)
+        return self.turned(rotation_between(grabbed, to))
 
 
 def _plane(normal: Floats, slip: Floats) -> NodalPlane:

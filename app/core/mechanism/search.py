@@ -1,4 +1,4 @@
-"""The double couple that best fits a set of first motions."""
+"""The double couples that first motions allow, after Hardebeck and Shearer (2002, 2003)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,34 +7,29 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, Samples
-from ..errors import RiftscopeError
+from ..compiled import kernel
 from ..records import FirstMotion
-from ..settings import Settings, setting
-from .double_couple import DoubleCouple, fault_vectors, kagan_angles_deg
+from .double_couple import DoubleCouple, fault_vectors, kagan_angle_deg, kagan_angles_deg
+from .evidence import (
+    NODE_FLOOR,
+    RATIO_BIAS,
+    RayRatio,
+    checked_weights,
+    misfits,
+    ray_errors_deg,
+    ray_vectors,
+)
+from .orientations import Orientations, all_orientations, from_components, grid_angles
 from .radiation import p_radiation
+from .settings import MechanismSettings
 from .sphere import ray_directions
 
-_PAIRS = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])
-_ENOUGH_EQUALS = 20
-
-
-@dataclass(frozen=True)
-class MechanismSettings(Settings):
-    """How double couples are sought."""
-
-    step_deg: float = setting(
-        5.0, "Search step", "Spacing of the trial mechanisms.", "°", (2.0, 15.0)
-    )
-    fewest_polarities: int = setting(
-        6, "Fewest polarities", "With fewer there is no solution.", "", (3, 1000)
-    )
-    wrong_fraction: float = setting(
-        0.05, "Wrong polarities", "The share expected to be misread.", "", (0.001, 0.4)
-    )
-
-
-class TooFewPolaritiesError(RiftscopeError):
-    """The first motions cannot give a mechanism."""
+_MOST_KEPT = 1000
+_CLUSTER_DEG = 45.0
+_NARROWING_DEG = (75.0, 60.0, *[_CLUSTER_DEG] * 4)
+_LEAST_PROBABILITY = 0.25
+# The least probability, most plane uncertainty, most misfit and least station distribution.
+_GRADES = {"A": (0.8, 25.0, 0.15, 0.5), "B": (0.6, 35.0, 0.2, 0.4), "C": (0.5, 45.0, 0.3, 0.3)}
 
 
 @dataclass(frozen=True)
@@ -42,85 +37,196 @@ class PolarityFit:
     double_couple: DoubleCouple
     misfit_count: int
     spread_deg: float
-    """RMS Kagan angle to all other mechanisms, each weighted by its likelihood."""
+    """RMS angle of the acceptable mechanisms' planes from the preferred ones."""
+    probability: float
+    """The share of the acceptable mechanisms that lie within 45° of it."""
+    quality: str
+    """A to D."""
+    alternatives: tuple[tuple[DoubleCouple, float], ...]
+    """Other solutions, each with its probability."""
+    acceptable: Orientations
+    """An even sample of them."""
 
 
-def misfits(tensor: Floats, motions: Sequence[FirstMotion]) -> Flags:
-    """Which first motions have the sign opposite to the tensor's radiation."""
-    polarity = np.array([motion.polarity for motion in motions], dtype=float)
-    return np.asarray(p_radiation(tensor, motion_directions(motions)) * polarity < 0.0)
+@kernel
+def _accept(
+    poles: Samples, rake_at: Ints, rays: Samples, votes: Samples, limits: Floats, support: Floats
+) -> None:
+    """Add each trial's likelihood to the [pole, rake] that it finds nearly as good as its best.
 
-
-def motion_directions(motions: Sequence[FirstMotion]) -> Floats:
-    return ray_directions([m.azimuth_deg for m in motions], [m.takeoff_deg for m in motions])
-
-
-def best_double_couple(
-    motions: Sequence[FirstMotion], settings: MechanismSettings | None = None
-) -> PolarityFit:
-    """Of the mechanisms with the least weighted misfit, the one nearest the likely middle."""
-    settings = settings or MechanismSettings()
-    weights = np.array([motion.weight for motion in motions], dtype=np.float32)
-    if (count := np.count_nonzero(weights)) < settings.fewest_polarities:
-        raise TooFewPolaritiesError(
-            f"Too few polarities: {count}. A mechanism needs {settings.fewest_polarities}."
-        )
-    rays = motion_directions(motions)
-    polarity = np.array([motion.polarity for motion in motions])
-    kernels = rays[:, _PAIRS[0]] * rays[:, _PAIRS[1]] * (1, 1, 1, 2, 2, 2) * polarity[:, None]
-    data = kernels.astype(np.float32), weights / weights.max()
-    odds = settings.wrong_fraction / (1.0 - settings.wrong_fraction)
-
-    everywhere = _all_orientations(settings.step_deg)
-    solution, likely, likelihood = _middle_of_best(everywhere, *data, odds)
-    if np.count_nonzero(likelihood == 1.0) < _ENOUGH_EQUALS:
-        # Many polarities pin the planes more tightly than the grid does.
-        solution = _middle_of_best(_around(solution, settings.step_deg), *data, odds)[0]
-    angles_deg = kagan_angles_deg(everywhere.normals[likely], everywhere.slips[likely], solution)
-    spread_deg = float(np.sqrt(np.average(angles_deg**2, weights=likelihood)))
-    return PolarityFit(solution, int(misfits(solution.tensor, motions).sum()), spread_deg)
-
-
-class _Trials:
-    def __init__(self, normals: Floats, slips: Floats) -> None:
-        self.normals, self.slips = normals.reshape(-1, 3), slips.reshape(-1, 3)
-        normal, slip, (first, second) = self.normals.T, self.slips.T, _PAIRS
-        self.tensors = (normal[first] * slip[second] + slip[first] * normal[second]).astype("f4")
-
-
-def _middle_of_best(
-    trials: _Trials, kernels: Samples, weights: Samples, odds: float
-) -> tuple[DoubleCouple, Ints, Floats]:
-    """That mechanism, the trials that are at all likely, and their relative likelihoods."""
-    misfit = np.zeros(len(trials.normals), dtype=np.float32)
-    for row, weight in zip(kernels, weights, strict=True):
-        # einsum stays on one core, where a threaded BLAS would fight the window for both.
-        misfit += (np.einsum("k,kn->n", row, trials.tensors) < 0.0) * weight
-    excess = (misfit - misfit.min()).round(4)
-    likely = np.flatnonzero(excess < np.log(1e-5) / np.log(odds))
-    likelihood = odds ** excess[likely].astype(float)
-    mean = np.zeros((3, 3))
-    mean[_PAIRS] = mean[_PAIRS[::-1]] = np.einsum("kn,n->k", trials.tensors[:, likely], likelihood)
-    normals, slips = trials.normals[excess == 0.0], trials.slips[excess == 0.0]
-    central = kagan_angles_deg(normals, slips, DoubleCouple.from_tensor(mean)).argmin()
-    return DoubleCouple(normals[central], slips[central]), likely, likelihood
+    Over half a turn of rake, a ray's radiation changes sign once. So each ray marks only that rake
+    for each pole, and a running sum gives the misfits. `votes` are polarities times weights, and
+    `limits` the misfit allowed beyond the best, that allowed anyway, and the log of its odds.
+    """
+    (count, rakes), (extra, total, log_odds) = support.shape, limits
+    zero, half, tiny = np.float32(0.0), np.float32(0.5 * (len(rake_at) - 1)), np.float32(1e-30)
+    steps = np.empty((rakes + 1, count), dtype=np.float32)
+    where, rise = np.empty(count, dtype=np.uint32), np.empty(count, dtype=np.float32)
+    nx, ny, nz, sx, sy, ux, uy, uz = (
+        poles[0],
+        poles[1],
+        poles[2],
+        poles[3],
+        poles[4],
+        poles[6],
+        poles[7],
+        poles[8],
+    )
+    for trial in rays:
+        steps[:] = 0.0
+        start = steps[0]
+        for ray in range(len(trial)):
+            x, y, z = trial[ray]
+            vote, weight = votes[ray], abs(votes[ray])
+            for n in range(count):
+                across = vote * (nx[n] * x + ny[n] * y + nz[n] * z)
+                along, up = (
+                    across * (sx[n] * x + sy[n] * y),
+                    across * (ux[n] * x + uy[n] * y + uz[n] * z),
+                )
+                turning = (-along if up > zero else along) / (abs(along) + abs(up) + tiny)
+                where[n] = np.int32(half * turning + half)
+                rise[n] = -weight if up > zero else weight
+                start[n] += weight if up > zero else zero
+            for n in range(count):
+                steps[np.uint32(rake_at[where[n]]), n] += rise[n]
+        rise[:] = start
+        for rake in range(1, rakes):
+            before, row = steps[rake - 1], steps[rake]
+            for n in range(count):
+                row[n] += before[n]
+                rise[n] = min(rise[n], row[n])
+        least = rise.min()
+        limit = np.float32(max(least + extra, total) + 0.01)
+        for pole in np.flatnonzero(rise <= limit):
+            for rake in range(rakes):
+                misfit = steps[rake, pole]
+                if misfit <= limit:
+                    support[pole, rake] += np.exp(max((misfit - least) * log_odds, -300.0))
 
 
 @lru_cache(maxsize=2)
-def _all_orientations(step_deg: float) -> _Trials:
-    step = np.radians(step_deg)
-    poles = round(2.0 * np.pi / step**2)
-    index = np.arange(poles)[:, None] + 0.5
-    # A Fibonacci spiral of poles. Rakes need half a turn: the other half are auxiliary planes.
-    strike, dip = index * np.pi * (3.0 - np.sqrt(5.0)), np.arccos(index / poles)
-    rakes = round(np.pi / step)
-    return _Trials(*fault_vectors(strike, dip, ((np.arange(rakes) + 0.5) / rakes - 0.5) * np.pi))
+def _pole_tables(step_deg: float) -> tuple[Samples, Ints]:
+    """Each pole's normal, strike and up-dip vectors, and the rake by tan / (1 + |tan|)."""
+    strike, dip, rakes = grid_angles(step_deg)
+    (normal, along), up = fault_vectors(strike, dip, 0.0), fault_vectors(strike, dip, np.pi / 2)[1]
+    squeezed = np.tan(rakes) / (1.0 + np.abs(np.tan(rakes)))
+    rake_at = np.searchsorted(squeezed, (np.arange(4097) + 0.5) / 2048.0 - 1.0)
+    return np.ascontiguousarray(np.hstack([normal, along, up]).T, "f4"), rake_at
 
 
-def _around(centre: DoubleCouple, step_deg: float) -> _Trials:
-    """Small turns about every axis, in fifths of a step, out to a step and a fifth."""
-    turns = np.radians(step_deg / 5.0) * (np.indices((13, 13, 13)).reshape(3, -1).T - 6)
-    normals, slips = (axis + np.cross(turns, axis) for axis in (centre.normal, centre.slip))
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    slips -= normals * np.sum(normals * slips, axis=1, keepdims=True)
-    return _Trials(normals, slips / np.linalg.norm(slips, axis=1, keepdims=True))
+def best_double_couple(
+    motions: Sequence[FirstMotion],
+    settings: MechanismSettings | None = None,
+    ratios: Sequence[RayRatio] = (),
+    shifts_deg: Floats | None = None,
+) -> PolarityFit:
+    """The likelihood-weighted mean of the largest cluster of acceptable mechanisms."""
+    settings = settings or MechanismSettings()
+    weights, grid = checked_weights(motions, settings), all_orientations(settings.step_deg)
+    angles_deg = np.array([(motion.azimuth_deg, motion.takeoff_deg) for motion in motions])
+    rays = ray_directions(
+        *(angles_deg + ray_errors_deg(len(motions), settings, shifts_deg)).transpose(2, 0, 1)
+    )
+    votes = (weights * [motion.polarity for motion in motions]).astype("f4")
+    wrong, support = settings.wrong_fraction * weights.sum(), np.zeros(len(grid))
+    allowed = (max(round(each), 2) * weights.max() for each in (wrong / 2.0, wrong))
+    limits = np.array([*allowed, np.log(settings.wrong_fraction / (1.0 - settings.wrong_fraction))])
+    poles, rake_at = _pole_tables(settings.step_deg)
+    _accept(
+        poles,
+        rake_at,
+        np.ascontiguousarray(rays, "f4"),
+        votes,
+        limits,
+        support.reshape(poles.shape[1], -1),
+    )
+    members = np.flatnonzero(support)
+    if ratios:
+        members = _fitting_ratios(grid, members, ratios, settings.ratio_error)
+    sample = np.random.default_rng(0).permutation(members)[:_MOST_KEPT]
+    cloud = Orientations(grid.normals[sample], grid.slips[sample])
+
+    solutions, free = list[tuple[DoubleCouple, float]](), members
+    for middle, share in _clusters(cloud):
+        is_near = kagan_angles_deg(grid.normals[free], grid.slips[free], middle) <= _CLUSTER_DEG
+        near, free = free[is_near], free[~is_near]
+        if len(near):
+            total = np.einsum("kn,n->k", grid.tensors[:, near], support[near] / support[near].max())
+            middle = DoubleCouple.from_tensor(from_components(total))
+            # The mean of a curved cluster may lie outside it.
+            likeliest = grid[near[support[near].argmax()]]
+            own, other = (weights @ misfits(each.tensor, motions) for each in (middle, likeliest))
+            middle = likeliest if own > max(limits[1], other + limits[0] / 2.0) else middle
+        # The fringe of one broad cluster is no second solution.
+        if all(kagan_angle_deg(middle, each) > _CLUSTER_DEG for each, _ in solutions):
+            solutions.append((middle, share))
+    (best, probability), *others = solutions
+    spread_deg, wrong_ones = _plane_spread_deg(cloud, best), misfits(best.tensor, motions)
+    # A polarity near a nodal plane says little, whether it fits or not.
+    telling = weights * np.sqrt(np.abs(p_radiation(best.tensor, rays[0])))
+    misfit, distribution = (
+        telling @ wrong_ones / (telling.sum() + 1e-12),
+        telling.sum() / weights.sum(),
+    )
+    grades = (
+        grade
+        for grade, limits in _GRADES.items()
+        if probability > limits[0] and spread_deg <= limits[1]
+        if misfit <= limits[2] and distribution >= limits[3]
+    )
+    count = int(wrong_ones[weights > 0.0].sum())
+    return PolarityFit(
+        best, count, spread_deg, probability, next(grades, "D"), tuple(others), cloud
+    )
+
+
+def _fitting_ratios(
+    grid: Orientations, members: Ints, ratios: Sequence[RayRatio], error: float
+) -> Ints:
+    """Those whose mean misfit is within two standard errors of the least."""
+    normal, slip = (
+        np.einsum("mk,rk->mr", each[members], ray_vectors(ratios))
+        for each in (grid.normals, grid.slips)
+    )
+    p_squared, floor = (2.0 * normal * slip) ** 2, NODE_FLOOR**2
+    predicted = 0.5 * np.log10((normal**2 + slip**2 - p_squared + floor) / (p_squared + floor))
+    off = predicted - np.log10([each.ratio for each in ratios])
+    misfit = np.abs(off - np.clip(off.mean(axis=1, keepdims=True), -RATIO_BIAS, RATIO_BIAS)).mean(
+        axis=1
+    )
+    fits: Flags = misfit <= max(misfit.min() + 2.0 * error / np.sqrt(len(ratios)), error)
+    return members[fits]
+
+
+def _clusters(cloud: Orientations) -> list[tuple[DoubleCouple, float]]:
+    """The middle and the share of each, the largest first."""
+    left, found = np.ones(len(cloud), dtype=bool), list[tuple[DoubleCouple, float]]()
+
+    def middle(members: Flags) -> DoubleCouple:
+        return DoubleCouple.from_tensor(from_components(cloud.tensors[:, members].mean(axis=1)))
+
+    while left.mean() >= _LEAST_PROBABILITY and len(found) < 4:
+        near = left
+        for radius_deg in _NARROWING_DEG:
+            apart_deg = np.where(
+                left, kagan_angles_deg(cloud.normals, cloud.slips, middle(near)), 999.0
+            )
+            near = apart_deg <= max(radius_deg, apart_deg.min())
+        found.append((middle(near), float(near.mean())))
+        left = left & ~near
+    first, *rest = sorted(found, key=lambda cluster: -cluster[1])
+    return [first, *(each for each in rest if each[1] >= _LEAST_PROBABILITY)]
+
+
+def _plane_spread_deg(cloud: Orientations, best: DoubleCouple) -> float:
+    cosines = np.array([cloud.normals, cloud.slips]) @ np.transpose([best.normal, best.slip])
+    # Either plane may be listed first, and both vectors may be reversed together.
+    pairings = np.array(
+        [[cosines[0, :, 0], cosines[1, :, 1]], [cosines[1, :, 0], cosines[0, :, 1]]]
+    )
+    angles_deg = np.degrees(np.arccos(np.clip([*pairings, *-pairings], -1.0, 1.0)))
+    nearest = np.take_along_axis(
+        angles_deg, np.sum(angles_deg**2, axis=1).argmin(axis=0)[None, None], 0
+    )[0]
+    return float(np.sqrt(np.mean(nearest**2, axis=1)).mean())

@@ -1,4 +1,6 @@
-"""Directions on the focal sphere (north, east, down) and their equal-area projection."""
+"""Directions on the focal sphere (north, east, down) and their projections."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,30 +26,50 @@ def trend_plunge_deg(axis: Floats) -> tuple[float, float]:
     return float(trend), float(np.degrees(np.arctan2(down, np.hypot(north, east))))
 
 
-def to_net(directions: Floats) -> Floats:
-    """(east, north) on the lower-hemisphere equal-area net, whose rim has radius 1."""
-    return directions[..., 1::-1] / np.sqrt(np.maximum(1.0 + directions[..., 2:], 1e-12))
+@dataclass(frozen=True)
+class Projection:
+    """One hemisphere on a net of radius 1, as (east, north)."""
+
+    equal_angle: bool = False
+    upper: bool = False
+
+    def height(self, directions: Floats) -> Floats:
+        """Positive within the hemisphere on show, and negative in the other."""
+        return directions[..., 2] * (-1.0 if self.upper else 1.0)
+
+    def shown(self, directions: Floats) -> Floats:
+        """Those of the other hemisphere replaced by their opposites."""
+        return np.where(self.height(directions)[..., None] < 0.0, -directions, directions)
+
+    def to_net(self, directions: Floats) -> Floats:
+        lift = np.maximum(1.0 + self.height(directions)[..., None], 1e-12)
+        return directions[..., 1::-1] / (lift if self.equal_angle else np.sqrt(lift))
+
+    def from_net(self, east: ArrayLike, north: ArrayLike) -> Floats:
+        """Beyond the rim it goes on into the other hemisphere."""
+        x, y = np.broadcast_arrays(np.asarray(east, dtype=float), np.asarray(north, dtype=float))
+        squared = x * x + y * y if self.equal_angle else np.minimum(x * x + y * y, 1.9)
+        stretch = 2.0 if self.equal_angle else np.sqrt(2.0 - squared)
+        down = (squared - 1.0) if self.upper else (1.0 - squared)
+        vectors = np.stack([y * stretch, x * stretch, down], axis=-1)
+        return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+    def visible_parts(self, curve: Floats) -> list[Floats]:
+        """The stretches of a curve that lie in the hemisphere."""
+        edges = np.flatnonzero(np.diff(self.height(curve) > -1e-9, prepend=False, append=False))
+        return [curve[first:stop] for first, stop in edges.reshape(-1, 2).tolist()]
 
 
-def from_net(east: ArrayLike, north: ArrayLike) -> Floats:
-    """The direction at a point of the net. Beyond the rim it goes on into the upper hemisphere."""
-    x, y = np.broadcast_arrays(np.asarray(east, dtype=float), np.asarray(north, dtype=float))
-    squared = np.minimum(x * x + y * y, 1.9)
-    stretch = np.sqrt(2.0 - squared)
-    vectors = np.stack([y * stretch, x * stretch, 1.0 - squared], axis=-1)
-    unit: Floats = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return unit
+def rotation_about(axis: Floats, angle_deg: float) -> Floats:
+    """Right-handed, about a unit vector: clockwise on the map for one that points down."""
+    cross, angle = np.cross(np.eye(3), axis), np.radians(angle_deg)
+    return np.asarray(np.eye(3) + np.sin(angle) * cross + (1.0 - np.cos(angle)) * cross @ cross)
 
 
-def great_circle(pole: Floats, points: int = 91) -> Floats:
-    """The lower half of the plane with this pole, from rim to rim; a level plane is the rim."""
-    flat = float(np.hypot(pole[0], pole[1]))
-    if flat < 1e-9:
-        return ray_directions(np.linspace(0.0, 360.0, 2 * points), 90.0)
-    strike = np.array([-pole[1], pole[0], 0.0]) / flat
-    turn = np.linspace(0.0, np.pi, points)[:, None]
-    circle: Floats = np.cos(turn) * strike + np.sin(turn) * downward(np.cross(pole, strike))
-    return circle
+def rotation_toward(axis: Floats, start: Floats, end: Floats) -> Floats:
+    """The turn about an axis that brings one direction nearest to another."""
+    sine, cosine = axis @ np.cross(start, end), start @ end - (start @ axis) * (end @ axis)
+    return rotation_about(axis, float(np.degrees(np.arctan2(sine, cosine))))
 
 
 def rotation_between(start: Floats, end: Floats) -> Floats:

@@ -7,7 +7,6 @@ from ...core.records import (
     UNUSED_CLASS,
     Event,
     FirstMotion,
-    Mechanism,
     Origin,
     Pick,
     Station,
@@ -19,6 +18,7 @@ from ...core.records import (
 from ...core.stations import split_name
 from ...core.wording import counted
 from ..contents import Contents, EventBundle
+from ..tensors import NED, SPHERICAL, read_mechanism, tensor_of
 from .table import Row, Table, needed
 
 _POLARITY = {
@@ -126,19 +126,25 @@ def read_events(table: Table) -> Contents:
     return Contents(events=table.each(lambda row: _event(row, table)))
 
 
+def _plane(row: Row) -> tuple[float, float, float]:
+    strike, dip, rake = map(row.required, ("strike", "dip", "rake"))
+    return strike % 360.0, dip, rake if abs(rake) <= 180.0 else (rake + 180.0) % 360.0 - 180.0
+
+
 def read_mechanisms(table: Table) -> Contents:
     def read(row: Row) -> EventBundle:
         bundle = _event(row, table)
-        if bundle.origins and all(row.text(angle) is None for angle in ("strike", "dip", "rake")):
+        names = next((n for n in (NED, SPHERICAL) if any(map(row.text, n))), None)
+        has_plane = any(map(row.text, ("strike", "dip", "rake")))
+        if bundle.origins and not (has_plane or names):
             return bundle
-        mechanism = Mechanism(
-            event_id=bundle.event.id,
-            strike_deg=row.required("strike") % 360.0,
-            dip_deg=row.required("dip"),
-            rake_deg=rake
-            if abs(rake := row.required("rake")) <= 180.0
-            else (rake + 180.0) % 360.0 - 180.0,
+        tensor = tensor_of([row.required(n) for n in names], names is SPHERICAL) if names else None
+        mechanism = replace(
+            read_mechanism(
+                bundle.event.id, _plane(row) if has_plane or not names else None, tensor
+            ),
             quality=row.text("quality"),
+            is_fault=bool(row.flag("is_fault")),
         )
         bundle.mechanisms.append(mechanism)
         bundle.event = replace(bundle.event, preferred_mechanism_id=mechanism.id)

@@ -7,11 +7,13 @@ from typing import TextIO
 import numpy as np
 
 from ...core.grid import VelocityGrid
-from ...core.mechanism import DoubleCouple
+from ...core.mechanism import Source
+from ...core.mechanism.orientations import PAIRS
 from ...core.profile import VelocityProfile
 from ...core.records import Magnitude, Station, StationCorrection, StationDelay
 from ...core.times import iso_time
 from ..contents import EventBundle
+from ..tensors import NED
 
 Rows = Iterator[Iterable[object]]
 """The header, then each row."""
@@ -108,22 +110,28 @@ def pick_rows(bundles: Iterable[EventBundle]) -> Rows:
 
 def mechanism_rows(bundles: Iterable[EventBundle]) -> Rows:
     """Tensors are in N m where the event has a moment, and of unit moment otherwise."""
-    fit = "polarity_count misfit_count spread_deg method"
-    yield f"event strike dip rake quality mnn mee mdd mne mnd med dc_fits {fit}".split()
+    fit = (
+        "dc_fits tensor_odds polarity_count misfit_count ratio_count "
+        "spread_deg probability is_fault method"
+    )
+    derived = "strike2 dip2 rake2 faulting iso_share clvd_share dc_share other_solutions"
+    yield ["event", "strike", "dip", "rake", "quality", *NED, *fit.split(), *derived.split()]
     for bundle in bundles:
         if mechanism := bundle.mechanism:
-            angles = mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg
-            tensor = DoubleCouple.from_plane(*angles).tensor.round(12) * (
-                bundle.event.moment_nm or 1.0
+            source = Source.of(mechanism)
+            tensor = source.tensor.round(12) * (bundle.event.moment_nm or 1.0)
+            others = (
+                "{:.0f}/{:.0f}/{:.0f} ({:.2f})".format(*each) for each in mechanism.alternatives
             )
-            components = tensor[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]].tolist()
             yield (
                 bundle.event.name,
-                *angles,
-                mechanism.quality,
-                *components,
-                None,
+                *_values(mechanism, "strike_deg dip_deg rake_deg quality"),
+                *tensor[PAIRS].tolist(),
                 *_values(mechanism, fit),
+                *source.frame.auxiliary_plane,
+                source.frame.faulting,
+                *(round(share, 6) for share in source.shares),
+                " ".join(others),
             )
 
 

@@ -159,7 +159,21 @@ ACTIONS = (
             ("mechanism.accept", "Accept the mechanism", "Ctrl+Return"),
             ("mechanism.best", "Return to the best fit", "Ctrl+B"),
         ],
-        [("mechanism.fit_all", "Fit all mechanisms", "Ctrl+Shift+M")],
+        [
+            ("mechanism.upper", "Upper hemisphere?"),
+            ("mechanism.equal_angle", "Equal angle?"),
+            ("mechanism.cloud", "Acceptable axes?"),
+        ],
+        [
+            ("mechanism.ratios", "Measure S/P"),
+            ("mechanism.ratios_all", "Measure S/P of all events"),
+        ],
+        [
+            ("mechanism.fit_all", "Fit all mechanisms", "Ctrl+Shift+M"),
+            ("mechanism.fit_tensors", "Fit all as full tensors"),
+            ("mechanism.composite", "Give the chosen events their composite"),
+            ("mechanism.stress", "Invert for stress"),
+        ],
     ),
     *_menu(
         "View",
@@ -170,11 +184,13 @@ ACTIONS = (
             ("view.model", "Model?", "Ctrl+4"),
             ("view.magnitude", "Magnitude?", "Ctrl+5"),
             ("view.records", "Records?", "Ctrl+6"),
+            ("view.stress", "Stress?", "Ctrl+7"),
         ],
         [
             ("view.reset", "Reset the view", "R"),
             ("map.draw_section", "Draw a section?", "L"),
             ("map.cloud", "Probability cloud?", "Shift+C"),
+            ("map.beachballs", "Beachballs?", "Shift+B"),
         ],
         [("view.reset_layout", "Restore the panels"), ("view.dark", "Dark theme?", "Ctrl+T")],
     ),

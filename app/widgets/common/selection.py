@@ -14,6 +14,7 @@ class Selection(QObject):
     section_changed = Signal()
     model_changed = Signal()
     origin_changed = Signal()
+    group_changed = Signal()
 
     def __init__(self, project: Project, parent: QObject) -> None:
         super().__init__(parent)
@@ -25,6 +26,8 @@ class Selection(QObject):
         """Another origin of the event, to compare with the preferred one."""
         self.upcoming: list[int] = []
         """The events that a key would go to next, for views to have ready."""
+        self.group = frozenset[int](project.state("group") or ())
+        """Events that are chosen to be taken together."""
         line = project.state("section")
         self.section = line and SectionLine(
             tuple(line["start"]), tuple(line["end"]), line["width_km"]
@@ -39,6 +42,10 @@ class Selection(QObject):
         if (station, pick_id) != (self.station, self.pick_id):
             self.station, self.pick_id = station, pick_id
             self.station_changed.emit()
+
+    def select_group(self, event_ids: frozenset[int]) -> None:
+        self.group = event_ids
+        self.group_changed.emit()
 
     def select_section(self, line: SectionLine) -> None:
         self.section = line
@@ -57,5 +64,6 @@ class Selection(QObject):
         return {
             "event": self.event_id,
             "model": self.model_id,
+            "group": sorted(self.group),
             "section": self.section and asdict(self.section),
         }

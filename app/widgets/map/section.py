@@ -30,12 +30,7 @@ class SectionView(SeismicityView):
     def place(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
         if (line := self.line) is None:
             return np.empty((0, 2))
-        along_km, across_km = line.project(latitude, longitude)
-        inside = (
-            (np.abs(across_km) <= line.width_km / 2.0)
-            & (along_km >= 0.0)
-            & (along_km <= line.length_km)
-        )
+        along_km, inside = line.project(latitude, longitude)[0], line.contains(latitude, longitude)
         return np.where(inside[:, None], np.column_stack([along_km, depth_km]), np.nan)
 
     def current_point(self) -> Floats | None:

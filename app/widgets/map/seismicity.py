@@ -6,7 +6,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
+from ...core.mechanism import Source
 from ...core.records import Origin
+from ...project.queries import preferred_mechanisms
 from ..common.colours import ColourScale, draw_colour_bar
 from ..common.painting import draw_advice, draw_synthetic_mark, nearest, polygon
 from ..common.plot import Plot, Viewport
@@ -14,6 +16,7 @@ from ..common.session import Session
 from ..common.theme import pen, shade, theme
 from ..common.view import View
 from . import symbols
+from .beachballs import draw_beachballs, uncrowded
 
 
 class SeismicityView(View):
@@ -33,7 +36,7 @@ class SeismicityView(View):
         self.overlay = self.plot.add_layer(self.draw_overlay)
         self.plot.box.clicked.connect(self._select_at)
         self.handlers["view.reset"] = self.fit
-        self.handlers["map.cloud"] = session.switch("map.cloud")
+        self.handlers |= {name: session.switch(name) for name in ("map.cloud", "map.beachballs")}
         self.follow(self.plot.restyle)
         self.follow(self.show_catalogue, session.catalogue_changed, session.preference_changed)
         self.follow(
@@ -82,6 +85,22 @@ class SeismicityView(View):
                         painter, viewport, self.event_points[index], covariance, self.plane
                     )
         symbols.draw_events(painter, viewport, points, self._radii, self._colours)
+        if self.session.preference("map.beachballs", False):
+            self._draw_mechanisms(painter, viewport, points)
+
+    def _draw_mechanisms(self, painter: QPainter, viewport: Viewport, points: Floats) -> None:
+        """Of the events in view, the largest first. Zooming in makes room for the rest."""
+        known, events = preferred_mechanisms(self.session.project), self.session.catalogue.events
+        rows = [
+            row
+            for row in np.flatnonzero(viewport.contains(points)).tolist()
+            if events[row].id in known
+        ]
+        radii = 7.0 + 1.5 * self._radii
+        rows = uncrowded(sorted(rows, key=lambda row: -radii[row]), points, radii)
+        right, up = self.plane * [[1.0], [-1.0 if self.plot.box.yInverted() else 1.0]]
+        sources = [Source.of(known[events[row].id]) for row in rows]
+        draw_beachballs(painter, points[rows], radii[rows], sources, right, up)
 
     def current_point(self) -> Floats | None:
         """Of the current event, which follows a pick that is being dragged."""

@@ -56,7 +56,10 @@ class MapView(SeismicityView):
         for widget in (label("Colour by ", "muted"), colour_by, ellipses, stretch()):
             toolbar.addWidget(widget)
         toolbar.addActions(
-            [session.actions[name] for name in ("map.cloud", "map.draw_section", "view.reset")]
+            [
+                session.actions[name]
+                for name in ("map.draw_section", "map.beachballs", "map.cloud", "view.reset")
+            ]
         )
         self.handlers["map.draw_section"] = partial(
             session.informed.emit, "Drag on the map from A to B."

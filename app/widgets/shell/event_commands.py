@@ -20,6 +20,7 @@ from ...workflows.locating import locate_events
 from ...workflows.magnitudes import calibrate_durations, measure_magnitudes
 from ...workflows.magnitudes.calibration import REFERENCES
 from ...workflows.mechanisms import fit_mechanisms
+from ...workflows.ratios import measure_ratios
 from ..common.session import Session
 from . import dialogs
 
@@ -51,6 +52,13 @@ class EventCommands(QObject):
                 self._fit_durations,
             ),
             "mechanism.fit_all": partial(self._batch, "Fitted", fit_mechanisms),
+            "mechanism.fit_tensors": partial(
+                self._batch, "Fitted", partial(fit_mechanisms, source="full")
+            ),
+            "mechanism.ratios": partial(
+                self._with_event, partial(self._batch, "Measured", measure_ratios)
+            ),
+            "mechanism.ratios_all": partial(self._batch, "Measured", measure_ratios),
         }
         batches: dict[str, tuple[str, Batch]] = {
             "locate": ("Located", locate_events),

@@ -19,7 +19,8 @@ from ..map.view import MapView
 from ..picker.continuous import ContinuousView
 from ..picker.view import PickerView
 from ..review.view import ReviewPlots
-from ..stereonet.view import StereonetView
+from ..stereonet.editor import MechanismEditor
+from ..stereonet.stress import StressView
 from ..volume.models import ModelPanel
 from ..volume.view import VolumeView
 from .application import application
@@ -30,7 +31,8 @@ _VIEWS: dict[str, Callable[[Session], QWidget]] = {
     "picker": PickerView,
     "map": MapView,
     "section": lambda session: SectionView(session, legend=True),
-    "stereonet": StereonetView,
+    "stereonet": MechanismEditor,
+    "stress": StressView,
     "volume": VolumeView,
     "profile": ModelPanel,
     "review": ReviewPlots,
@@ -98,6 +100,6 @@ def draw_figure(
 def _hide_controls(view: QWidget) -> None:
     for control in view.findChildren(QPushButton):
         control.setFixedHeight(0)
-    if isinstance(view, MapView):
+    if isinstance(view, MapView | MechanismEditor | StressView):
         for toolbar in view.findChildren(QToolBar):
             toolbar.hide()

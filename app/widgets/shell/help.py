@@ -19,7 +19,9 @@ GESTURES = (
     ("Pan, zoom", "Drag, wheel"),
     ("Gain", "Shift+wheel"),
     ("Fewer or more stations; scroll them", "Ctrl+wheel; wheel over the names"),
-    ("Turn the mechanism", "Drag a plane, P or T"),
+    ("Turn the mechanism", "Drag a plane, pole or axis, the ball or its rim"),
+    ("Nudge its strike, dip; rake", "Arrows; Shift+arrows. Ctrl makes it 5°"),
+    ("Choose several events", "Ctrl+click, Shift+click in the table"),
     ("Turn, zoom, shift the volume", "Drag, wheel, Shift+drag"),
 )
 

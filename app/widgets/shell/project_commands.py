@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.location import LocationSettings
 from ...core.magnitude import MagnitudeSettings
-from ...core.mechanism import MechanismSettings
+from ...core.mechanism import MechanismSettings, StressSettings
 from ...core.records import Model
 from ...core.settings import Settings
 from ...core.wording import counted
@@ -31,12 +31,16 @@ _SETTINGS: dict[str, type[Settings]] = {
     "Location": LocationSettings,
     "Magnitudes": MagnitudeSettings,
     "Mechanisms": MechanismSettings,
+    "Stress": StressSettings,
 }
 _EXPORTS = {
     "Events, CSV (*.csv)": "events",
     "Events with picks and mechanisms, QuakeML (*.xml)": "events",
     "Picks, CSV (*.csv)": "picks",
     "Mechanisms, CSV (*.csv)": "mechanisms",
+    "Mechanisms, GMT (*.meca)": "mechanisms",
+    "Stress, CSV (*.csv)": "stress",
+    "Fault planes chosen by the stress, CSV (*.csv)": "fault-planes",
     "Magnitudes, CSV (*.csv)": "magnitudes",
     "Station magnitudes, CSV (*.csv)": "station-magnitudes",
     "Reversals and clock errors, CSV (*.csv)": "corrections",

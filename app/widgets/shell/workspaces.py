@@ -16,6 +16,8 @@ from ..map.view import MapView
 from ..picker.continuous import ContinuousView
 from ..picker.view import PickerView
 from ..review.view import ReviewPlots
+from ..stereonet.editor import MechanismEditor
+from ..stereonet.stress import StressView
 from ..stereonet.view import StereonetView
 from ..tables.location import LocationPanel
 from ..tables.origins import OriginTable
@@ -49,7 +51,7 @@ LAYOUTS: dict[str, tuple[Callable[[Session], View], tuple[Panel, ...]]] = {
             Panel("Picks", PickTable, behind="Map"),
             Panel("Plots", ReviewPlots, behind="Map"),
             Panel("Origins", OriginTable, behind="Map"),
-            Panel("Stereonet", lambda session: StereonetView(session, compact=True)),
+            Panel("Stereonet", StereonetView),
         ),
     ),
     "catalogue": (
@@ -63,10 +65,11 @@ LAYOUTS: dict[str, tuple[Callable[[Session], View], tuple[Panel, ...]]] = {
             Panel("Section", SectionView, _BOTTOM),
         ),
     ),
-    "mechanism": (StereonetView, (Panel("Picks", PickTable),)),
+    "mechanism": (MechanismEditor, ()),
     "model": (VolumeView, (Panel("Models", ModelPanel),)),
     "magnitude": (MagnitudeView, ()),
     "records": (ContinuousView, ()),
+    "stress": (StressView, ()),
 }
 
 

@@ -3,7 +3,8 @@
 from functools import partial
 from operator import attrgetter
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QGuiApplication
 
 from ...core.records import Event
 from ...core.times import format_time
@@ -48,7 +49,7 @@ class EventTable(View):
         self.grid, self.tally = Grid(_COLUMNS, sort_by=0), readout("muted")
         self._out_of_date: dict[int, bool] = {}
         self.grid.flag = self._flag
-        self.grid.chosen.connect(self._choose)
+        self.grid.chosen.connect(self._clicked)
         self.tally.setContentsMargins(8, 3, 4, 3)
         self.column.addWidget(self.grid)
         self.column.addWidget(self.tally)
@@ -63,7 +64,8 @@ class EventTable(View):
             },
         )
         session.changed.connect(self._forget)
-        self.follow(self._show_catalogue, session.catalogue_changed)
+        self.follow(self._show_catalogue, session.catalogue_changed, self.selection.group_changed)
+        self.follow(self.grid.viewport().update, self.selection.group_changed)
         self.follow(self._show_current, self.selection.event_changed)
 
     def sizeHint(self) -> QSize:
@@ -75,6 +77,8 @@ class EventTable(View):
         ) if change.event_id else self._out_of_date.clear()
 
     def _flag(self, summary: EventSummary) -> tuple[str | None, str | None]:
+        if summary.id in self.selection.group:
+            return theme().s, "Chosen. Ctrl+click takes it out"
         if summary.latitude is None:
             return theme().accent, "Not located yet"
         if summary.id not in self._out_of_date:  # judged only for the rows on show
@@ -93,10 +97,12 @@ class EventTable(View):
     def _show_catalogue(self) -> None:
         events = self.session.catalogue.events
         self.grid.show_items(events)
+        chosen = len(self.selection.group & self.session.catalogue.rows.keys())
         waiting = sum(event.latitude is None for event in events)
         text = (
             f"{len(events):,} event{'s' * (len(events) != 1)}"
             + f", {waiting:,} not located" * bool(waiting)
+            + f", {chosen:,} chosen" * bool(chosen)
         )
         self.tally.setText(text if events else "No events yet")
 
@@ -131,6 +137,21 @@ class EventTable(View):
                 lambda: describe_event(review.bundle.event, "Mark reviewed", reviewed=True)
             )
             self._next_unreviewed()
+
+    def _clicked(self, event: EventSummary) -> None:
+        """Ctrl adds an event to those chosen or takes it out. Shift chooses a run of rows."""
+        modifiers, group = QGuiApplication.keyboardModifiers(), self.selection.group
+        if modifiers & Qt.KeyboardModifier.ControlModifier:
+            self.selection.select_group(group ^ {event.id})
+        elif modifiers & Qt.KeyboardModifier.ShiftModifier:
+            first, last = sorted((self.grid.current_row or 0, self.grid.items.index(event)))
+            self.selection.select_group(
+                frozenset(each.id for each in self.grid.items[first : last + 1])
+            )
+        if self.selection.group != group:
+            self.session.prefer("scope", "Chosen in the table")
+        self._choose(event)
+        self._show_current()
 
     def _choose(self, event: EventSummary) -> None:
         self.selection.select_event(event.id)

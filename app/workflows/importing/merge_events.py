@@ -306,7 +306,14 @@ def _same_event(incoming: EventBundle, known: EventBundle) -> bool:
 
 def _angles(mechanism: Mechanism) -> tuple[float, ...]:
     return tuple(
-        round(each, 4) for each in (mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg)
+        round(each, 4)
+        for each in (
+            mechanism.strike_deg,
+            mechanism.dip_deg,
+            mechanism.rake_deg,
+            mechanism.lune_longitude_deg,
+            mechanism.lune_latitude_deg,
+        )
     )
 
 

@@ -15,7 +15,7 @@ from ...core.magnitude import (
     local,
     moment,
 )
-from ...core.mechanism import DoubleCouple
+from ...core.mechanism import Source
 from ...core.records import Adjustment, StationMagnitude, digest_of
 from ...core.signal import Component, Trace
 from ...core.times import seconds_between, to_ns
@@ -279,9 +279,7 @@ class _Station:
         factor = moment.radiation_and_surface(
             ["P"] if wave == "P" else ["SV"] if self._is_hydrophone else ["SV", "SH"],
             self._is_hydrophone or (self._station.elevation_m or 0.0) < settings.seafloor_below_m,
-            DoubleCouple.from_plane(source.strike_deg, source.dip_deg, source.rake_deg).tensor
-            if source
-            else None,
+            Source.of(source).tensor if source else None,
             self._path.azimuth_deg,
             self._path.takeoff_deg[wave],
         )
