@@ -5,6 +5,8 @@ from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 
+import numpy as np
+
 from ..core.errors import RiftscopeError
 from ..core.mechanism import MechanismSettings, PolarityFit, Source, best_double_couple, misfits
 from ..core.progress import Progress, no_progress
@@ -22,8 +24,23 @@ SOURCES = ("dc", "full")
 
 def _record(review: EventReview, source: Source, method: str, is_fault: bool = False) -> Mechanism:
     used = [motion for motion in review.motions if motion.weight]
+    mechanism, held = source.as_mechanism(review.bundle.event.id), review.held_mechanism
+    is_current = held and held.inputs_digest in (None, review.motions_digest)
+    if (
+        method in ("draft", "accepted")
+        and held
+        and is_current
+        and np.allclose(Source.of(held).tensor, source.tensor, atol=1e-6)
+    ):
+        # A source that has not been changed keeps its grade.
+        mechanism = replace(
+            mechanism,
+            quality=held.quality,
+            spread_deg=held.spread_deg,
+            probability=held.probability,
+        )
     return replace(
-        source.as_mechanism(review.bundle.event.id),
+        mechanism,
         is_fault=is_fault,
         polarity_count=len(used),
         misfit_count=int(misfits(source.tensor, used).sum()),

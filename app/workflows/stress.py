@@ -41,15 +41,17 @@ class StoredStress(NamedTuple):
 def _inputs(
     project: Project, event_ids: Collection[int] | None, settings: StressSettings
 ) -> list[Mechanism]:
-    """A composite counts once, however many events have it."""
+    """A composite counts once, however many events have it or have accepted it."""
     chosen: dict[object, Mechanism] = {}
     for event_id, each in preferred_mechanisms(project).items():
         is_poor = (each.quality or "") in list("BCDEF") and (
             each.quality or ""
         ) > settings.worst_quality
         if not is_poor and (event_ids is None or event_id in event_ids):
-            angles = each.strike_deg, each.dip_deg, each.rake_deg
-            chosen.setdefault(angles if each.method == "composite" else event_id, each)
+            may_be_shared = each.probability is not None and each.method != "search"
+            chosen.setdefault(
+                tuple(Source.of(each).tensor.round(6).flat) if may_be_shared else event_id, each
+            )
     return list(chosen.values())
 
 

@@ -42,6 +42,17 @@ window.close()
 """
 
 
+SEARCH = """
+from riftscope.core.mechanism import best_double_couple
+from riftscope.core.records import FirstMotion
+best_double_couple([
+    FirstMotion(event_id=0, station="", azimuth_deg=8 * n, takeoff_deg=70, polarity=n // 23 or -1)
+    for n in range(45)
+])
+print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
+"""
+
+
 def report(name, seconds, target_s=None):
     scale, unit = (1, "s") if np.median(seconds) >= 0.5 else (1000, "ms")
     middle, slow = np.percentile(seconds, [50, 90]) * scale
@@ -201,8 +212,6 @@ def next_event():
 
 def mechanism():
     """SKHASH_PYTHON names a Python that has SKHASH, to measure it on the same polarities."""
-    import tracemalloc
-
     from riftscope.core.mechanism import (
         DoubleCouple,
         best_double_couple,
@@ -228,10 +237,10 @@ def mechanism():
     ours = timed(best_double_couple, events)[1:]
     report("Search at 5° with 30 trials, 45 polarities", ours)
     report("Full tensor and verdict", timed(best_tensor, events)[1:])
-    tracemalloc.start()
-    best_double_couple(events[0])
-    print(f"  A search allocates {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
-    tracemalloc.stop()
+    peak = subprocess.run(
+        [sys.executable, "-c", SEARCH], check=True, capture_output=True, text=True
+    )
+    print(f"  Peak memory of a process that searches: {int(peak.stdout) / 1e3:.0f} MB (target 200)")
     if not (python := os.environ.get("SKHASH_PYTHON")):
         return
 
@@ -348,7 +357,19 @@ def pick():
     gui.press(zoom, (x, y))
     report("Dragged pick to redrawn location, map and rays", timed(drag, range(60)), 0.05)
     gui.release(zoom, (x, y))
-    report("Stored pick to redrawn location, map and rays", timed(key, range(1, 60)), 0.05)
+    located, fitted, net = [], [], gui.panel("Stereonet")
+    for step in range(1, 60):
+        gui.settle()
+        before, started = net.fit, time.perf_counter()
+        key(step)
+        located.append(time.perf_counter() - started)
+        while net.fit is before:
+            time.sleep(0.0005)
+            QApplication.processEvents()
+        QApplication.processEvents()
+        fitted.append(time.perf_counter() - started)
+    report("Stored pick to redrawn location, map and rays", located, 0.05)
+    report("  and to the new best mechanism", fitted)
     gui.close()
 
 

@@ -334,3 +334,52 @@ def test_chosen_events_give_a_composite_and_a_stress(gui, krafla):
     gui.click(view.triangle, view.triangle.pixels(view.triangle.shares)[4])
     assert view.grid.items[view.grid.current_row].kagan_deg == pytest.approx(0, abs=0.01)
     assert gui.session.selection.event_id == view.entries[4].event.id
+
+
+def test_a_click_on_accept_enters_what_was_being_typed(gui, plain):
+    gui.type(plain.planes.angles[0], "123", enter=False)
+    gui.click(plain.accept_button)
+    assert gui.review.bundle.mechanism.strike_deg == pytest.approx(123)
+
+
+def test_dip_passes_through_level_and_vertical_and_back(gui, plain):
+    start = plain.net.source.tensor
+    for text in ("0", "60"):
+        gui.type(plain.planes.angles[1], text)
+    assert plain.net.source.tensor == pytest.approx(start)
+    gui.keys(*["Ctrl+Up"] * 8)
+    assert plain.net.double_couple.plane == pytest.approx((210, 80, 70))
+    gui.keys(*["Ctrl+Down"] * 22, *["Ctrl+Up"] * 14)
+    assert plain.net.source.tensor == pytest.approx(start, abs=1e-6)
+
+
+def test_the_same_crack_fields_give_the_same_source(gui, plain):
+    opening, _, shear = plain.types.crack
+    gui.type(opening, "1")
+    first = plain.net.source.tensor
+    for text in ("-1", "1"):
+        gui.type(shear, text)
+    assert plain.net.source.tensor == pytest.approx(first, abs=1e-6)
+
+
+def test_a_drag_on_the_lune_ends_with_its_event(gui, project, tmp_path):
+    lune = with_source(
+        gui, project, tmp_path, "event,strike,dip,rake\na,30,60,-70\nb,0,45,90\n"
+    ).types.lune
+    gui.drag(lune, lune.pixels(0, 0), lune.pixels(10, 30), release=False)
+    gui.keys("E")
+    gui.move(lune, lune.pixels(10, 40))
+    gui.release(lune, lune.pixels(10, 40))
+    assert (gui.review.bundle.event.name, gui.review.draft) == ("b", None)
+
+
+def test_an_imported_polarity_stays_turned_when_its_table_comes_again(gui, project, tmp_path):
+    net = with_source(
+        gui, project, tmp_path, "event,station,azimuth_deg,takeoff_deg,polarity\na,A,60,50,-1\n"
+    ).net
+    gui.click(net, net.motion_points()[0])
+    gui.keys("C")
+    report = bring(gui.project, tmp_path / "m")
+    gui.settle()
+    assert [motion.polarity for motion in gui.review.motions] == [1]
+    assert "which differs" in report.remarks[0].text

@@ -7,7 +7,16 @@ import obspy
 import pytest
 from obspy.imaging.beachball import MomentTensor, mt2plane
 
-from riftscope import Edit, Project, autopick_events, export_table, fit_mechanisms, measure_ratios
+from riftscope import (
+    Edit,
+    Project,
+    autopick_events,
+    export_table,
+    fit_composite,
+    fit_mechanisms,
+    fit_stress,
+    measure_ratios,
+)
 from riftscope.core.mechanism import (
     DoubleCouple,
     RayRatio,
@@ -21,6 +30,7 @@ from riftscope.core.mechanism import (
     s_radiation,
 )
 from riftscope.project.queries import event_bundles
+from riftscope.workflows.mechanisms import accept_mechanism
 from riftscope.workflows.ray_errors import location_shifts_deg
 from riftscope.workflows.review import review_event
 from support.files import SOURCE, bring, write
@@ -245,3 +255,18 @@ def test_stress_from_the_command_line(run, project, tmp_path):
         csv.DictReader(io.StringIO(run("export", project.folder, "fault-planes", "-").out))
     )
     assert np.median([float(row["dip"]) for row in faults]) == pytest.approx(60, abs=4)
+
+
+def test_accepting_unchanged_keeps_the_grade_and_a_composite_still_counts_once(project, tmp_path):
+    planes = "".join(
+        f"m{n},{50 * n},{30 + 5 * n},{40 * n},{'D' if n == 6 else 'A'}\n" for n in range(7)
+    )
+    bring(
+        project,
+        write(tmp_path, "p.csv", polarity_table([FAULT.tensor] * 6, 12)),
+        write(tmp_path, "m.csv", "event,strike,dip,rake,quality\n" + planes),
+    )
+    project.commit(fit_composite(project)[0])
+    for bundle in list(event_bundles(project)):
+        project.commit(accept_mechanism(review_event(project, bundle)))
+    assert fit_stress(project)[1].mechanism_count == 7

@@ -83,6 +83,10 @@ class DoubleCouple:
         is_pure = shares[steepest] >= math.sin(math.radians(50.0 if steepest == 2 else 60.0)) ** 2
         return ("" if is_pure else "oblique ") + ("normal", "strike-slip", "thrust")[steepest]
 
+    def has_planes_of(self, other: "DoubleCouple") -> bool:
+        """Whether it is the same mechanism, with the same plane first."""
+        return float(self.normal @ other.normal) * float(self.slip @ other.slip) > 1.0 - 1e-12
+
     def swapped(self) -> Self:
         """The same mechanism with the other plane first."""
         return type(self)(self.slip, self.normal)

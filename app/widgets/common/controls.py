@@ -2,10 +2,20 @@
 
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QPushButton, QSizePolicy, QWidget
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QWidget,
+)
 
 Thing = TypeVar("Thing", bound=QObject)
+Box = TypeVar("Box", bound=QAbstractSpinBox)
 NO_FOCUS = Qt.FocusPolicy.NoFocus
 
 
@@ -48,4 +58,30 @@ def chooser(items: list[str], tip: str) -> QComboBox:
     box = configured(QComboBox(), toolTip=tip, focusPolicy=Qt.FocusPolicy.NoFocus)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     box.addItems(items)
+    return box
+
+
+class _Committer(QObject):
+    """Buttons and tables here take no focus, so a click on one would leave typing unentered."""
+
+    def __init__(self, box: QAbstractSpinBox) -> None:
+        super().__init__(box)
+        self._box = box
+        box.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind, application = event.type(), QApplication.instance()
+        if application and watched is self._box and kind == QEvent.Type.FocusIn:
+            application.installEventFilter(self)  # only meanwhile: it sees every event
+        elif application and watched is self._box and kind == QEvent.Type.FocusOut:
+            application.removeEventFilter(self)
+        elif kind in (QEvent.Type.MouseButtonPress, QEvent.Type.Shortcut) and self._box.hasFocus():
+            self._box.interpretText()
+        return False
+
+
+def entered_by_clicks(box: Box) -> Box:
+    """A number field that takes its value at Enter, or at a click or shortcut anywhere."""
+    box.setKeyboardTracking(False)
+    _Committer(box)
     return box

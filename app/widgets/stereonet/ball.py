@@ -124,12 +124,15 @@ class Ball(Disc):
         source, points = self.source, self.motion_points()
         wrong = misfits(source.tensor, self.motions) if source else [False] * len(self.motions)
         full_size = 6.5 if self.is_large and len(points) <= _MOST_NAMES else 4.0
+        is_crowded = len(points) > 2 * _MOST_NAMES  # misfits are then coloured, not ringed
+        full_size = 2.2 if is_crowded else full_size
         opposite = self.projection.height(ray_vectors(self.motions)) < -1e-9
         for motion, (x, y), is_wrong, is_opposite in zip(
             self.motions, points.tolist(), wrong, opposite, strict=True
         ):
             size = full_size * (0.44 + 0.56 * min(motion.weight, 1.0))
             ink = theme().text if motion.weight else theme().faint
+            ink = theme().p if is_crowded and is_wrong else ink
             painter.setPen(pen(ink, 1.2))
             painter.setBrush(
                 shade(ink if motion.polarity > 0 or not motion.weight else theme().canvas)
@@ -140,7 +143,7 @@ class Ball(Disc):
                 painter.drawEllipse(QPointF(x, y), size, size)
             painter.setBrush(Qt.BrushStyle.NoBrush)
             rings = (
-                (theme().p, is_wrong and motion.weight),
+                (theme().p, is_wrong and motion.weight and not is_crowded),
                 (theme().accent, motion.station == self.current_station),
             )
             for colour in (colour for colour, has_ring in rings if has_ring):

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout
 
-from ...core.mechanism import TensorFit
+from ...core.mechanism import Source, TensorFit
 from ...core.records import Channel, FirstMotion, StationAlias, StationCorrection, WaveformFile
 from ...project import Change
 from ...workflows import mechanisms
@@ -61,10 +61,11 @@ class MechanismEditor(StereonetView):
         beside.addWidget(self.net, 1)
         for panel in (planes, types):
             beside.addWidget(panel)
-            panel.edited.connect(self.draft)
             panel.entered.connect(self.net.setFocus)  # or the field would keep Ctrl+Z
         self.column.addLayout(beside, 1)
         self.column.addWidget(self.strip)
+        planes.edited.connect(self.draft)
+        types.edited.connect(self._retype)
         planes.lock.toggled.connect(partial(setattr, self.net, "is_locked"))
         planes.swap.clicked.connect(self.swap_planes)
         planes.fault.clicked.connect(self._mark_fault)
@@ -77,6 +78,7 @@ class MechanismEditor(StereonetView):
         self.strip.flipped.connect(self._flip)
 
     def show_event(self) -> None:
+        self.types.lune.is_held &= self._event_id == self.selection.event_id
         super().show_event()
         review, net, strip = self.session.review, self.net, self.strip
         fit = None if isinstance(self.fit, str) else self.fit
@@ -154,6 +156,12 @@ class MechanismEditor(StereonetView):
             self.session.jobs.submit(
                 "first motions", lambda _: load_records(self.session.project, *window), done
             )
+
+    def _retype(self, source: Source) -> None:
+        has_same_plane = self.net.stored is not None and source.frame.has_planes_of(
+            self.net.stored.frame
+        )
+        self.draft(source, "Change the source type", self.net.is_fault and has_same_plane)
 
     def _mark_fault(self, is_fault: bool) -> None:
         if self.net.stored:

@@ -35,6 +35,7 @@ class Lune(QWidget):
         )
         self.setMinimumSize(180, 190)
         self.point: tuple[float, float] | None = None
+        self.is_held = False
         self.type_fit: Floats | None = None
         self._backdrop: tuple[object, QPixmap] | None = None
 
@@ -103,10 +104,11 @@ class Lune(QWidget):
             )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.is_held = event.button() == Qt.MouseButton.LeftButton
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not event.buttons() & Qt.MouseButton.LeftButton:
+        if not self.is_held:
             return
         at, marks = (
             np.array(event.position().toTuple()),
@@ -119,4 +121,5 @@ class Lune(QWidget):
         self.moved.emit(*types[:, np.hypot(*(self.pixels(*types) - at).T).argmin()].tolist())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.is_held = False
         self.released.emit()

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from ...core.arrays import Floats
-from ...core.mechanism import Source, ray_directions
+from ...core.mechanism import DoubleCouple, Source, ray_directions
 from ...core.mechanism.sphere import rotation_about, rotation_between, rotation_toward
 from ..common.painting import nearest
 from .ball import Ball
@@ -38,6 +38,7 @@ class Net(Ball):
         self.is_locked = False
         """The first plane stays where it is, and only the rake changes."""
         self._grip: _Grip | None = None
+        self._nudged: tuple[DoubleCouple, Floats] | None = None
 
     def _motion_at(self, point: QPointF) -> int | None:
         hit = nearest(self.motion_points(), np.array([point.x(), point.y()]), _GRAB_PIXELS - 1.0)
@@ -71,8 +72,8 @@ class Net(Ball):
             about_t = source.longitude_deg < 0.0
             cosine = abs(float(to @ (frame.t_axis if about_t else frame.p_axis)))
             return source.with_cone(float(np.degrees(np.arccos(min(cosine, 1.0)))), about_t)
-        if self.is_locked and source.is_double_couple:
-            is_held = grip.part in ("line 0", "1")
+        if self.is_locked:
+            is_held = source.is_double_couple and grip.part in ("line 0", "1")
             rotation = np.eye(3) if is_held else rotation_toward(frame.normal, grip.direction, to)
         elif grip.part == "rim":
             rotation = rotation_toward(_DOWN, grip.direction, to)
@@ -132,19 +133,26 @@ class Net(Ball):
         if key == Qt.Key.Key_Escape:
             self.let_go()
         elif source and self._grip is None and (sense := (_ACROSS | _ALONG).get(key)):
-            frame = source.frame
-            if self.is_locked or modifiers & Qt.KeyboardModifier.ShiftModifier:
-                axis = self.projection.shown(frame.normal) * (
-                    1.0 if self.projection.upper else -1.0
-                )
-            else:
-                axis = _DOWN if key in _ACROSS else ray_directions(frame.plane.strike_deg, 90.0)
-            step_deg = 5.0 if modifiers & Qt.KeyboardModifier.ControlModifier else 1.0
-            self.dropped.emit(
-                replace(source, frame=frame.turned(rotation_about(axis, sense * step_deg)))
+            step_deg = sense * (5.0 if modifiers & Qt.KeyboardModifier.ControlModifier else 1.0)
+            turns_rake = self.is_locked or bool(modifiers & Qt.KeyboardModifier.ShiftModifier)
+            self._nudge(
+                source, "rake" if turns_rake else "strike" if key in _ACROSS else "dip", step_deg
             )
         else:
             super().keyPressEvent(event)
+
+    def _nudge(self, source: Source, angle: str, step_deg: float) -> None:
+        frame, last = source.frame, self._nudged
+        # A run of nudges keeps its hinge, so that it goes on through level and vertical.
+        hinge = (
+            last[1]
+            if last and frame.has_planes_of(last[0])
+            else ray_directions(frame.plane.strike_deg, 90.0)
+        )
+        upward = frame.normal * (-1.0 if frame.normal[2] > 1e-12 else 1.0)
+        rotation = rotation_about({"strike": _DOWN, "dip": hinge, "rake": upward}[angle], step_deg)
+        self._nudged = frame.turned(rotation), rotation @ hinge if angle == "strike" else hinge
+        self.dropped.emit(replace(source, frame=self._nudged[0]))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered = None

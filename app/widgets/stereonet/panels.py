@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QHBoxLayout, QLabel, 
 
 from ...core.mechanism import Crack, DoubleCouple, NodalPlane, PolarityFit, Source, TensorFit
 from ...core.mechanism.sphere import trend_plunge_deg
-from ..common.controls import button, checkbox, configured, label, readout
+from ..common.controls import button, checkbox, configured, entered_by_clicks, label, readout
 from ..common.painting import minus
 from .lune import Lune
 
@@ -67,9 +67,7 @@ class _Panel(QWidget):
     def number(
         self, low: float, high: float, changed: Callable[[], None], **properties: object
     ) -> QDoubleSpinBox:
-        box = configured(
-            QDoubleSpinBox(minimum=low, maximum=high), keyboardTracking=False, **properties
-        )
+        box = configured(entered_by_clicks(QDoubleSpinBox(minimum=low, maximum=high)), **properties)
         box.valueChanged.connect(changed)
         box.lineEdit().returnPressed.connect(self.entered)
         return box
@@ -116,7 +114,10 @@ class PlanePanel(_Panel):
             )
             texts = [plane_text(frame.auxiliary_plane), *axes, frame.faulting, misfits]
         self.show_figures(list(self.figures)[:6], texts)
-        _fill(self.angles, source.frame.plane if source else (0.0, 90.0, 0.0))
+        # A level or vertical plane has several spellings; the one that was typed stays.
+        typed = DoubleCouple.from_plane(*(box.value() for box in self.angles))
+        if not (source and source.frame.has_planes_of(typed)):
+            _fill(self.angles, source.frame.plane if source else (0.0, 90.0, 0.0))
         for control in (self.lock, self.fault, self.swap):
             control.setEnabled(source is not None)
 
@@ -132,6 +133,8 @@ class PlanePanel(_Panel):
 class TypePanel(_Panel):
     def __init__(self) -> None:
         super().__init__("Source type")
+        self._before_typing: Source | None = None
+        """The crack fields apply to its axes, which a passing value must not reorder."""
         self.lune, self.verdict = Lune(), label(wrap=True)
         self.add_figures(
             Moments="Along T, B and P, for a scalar moment of 1",
@@ -173,8 +176,11 @@ class TypePanel(_Panel):
             self.edited.emit(Source(self.source.frame))
 
     def _crack_typed(self) -> None:
-        if self.source:
-            self.edited.emit(self.source.with_crack(Crack(*(box.value() for box in self.crack))))
+        if self._before_typing:
+            self.edited.emit(self._before_typing.with_crack(self._typed_crack()))
+
+    def _typed_crack(self) -> Crack:
+        return Crack(*(box.value() for box in self.crack))
 
     def _make_cone(self, about_t: bool, angle_deg: float = 0.0) -> None:
         if self.source:
@@ -185,11 +191,21 @@ class TypePanel(_Panel):
     def _cone_typed(self) -> None:
         if self.source:
             self._make_cone(self.source.longitude_deg <= 0.0, self.cone.value())
+            _fill([self.cone], [self.source.cone_deg or 0.0])
 
     def show_source(self, source: Source | None) -> None:
         before, self.source = self.source, source
         self.setEnabled(source is not None)
         point = (source.longitude_deg, source.latitude_deg) if source else None
+        base, typed = self._before_typing, self._typed_crack()
+        # Only their proportions matter, so what was typed stays while it gives this source.
+        if source and not (
+            base
+            and any(typed)
+            and np.allclose(base.with_crack(typed).tensor, source.tensor, atol=1e-6)
+        ):
+            self._before_typing = source
+            _fill(self.crack, source.crack)
         if before and point == self.lune.point:
             return
         self.lune.point = point
@@ -204,10 +220,6 @@ class TypePanel(_Panel):
         )
         self.show_figures(("Moments", "Shares"), texts)
         if source:
-            typed = Crack(*(box.value() for box in self.crack))
-            # Only their proportions matter, so what was typed stays while it gives this source.
-            if not (any(typed) and np.allclose(source.with_crack(typed).moments, source.moments)):
-                _fill(self.crack, source.crack)
             _fill([self.cone], [source.cone_deg or 0.0])
             self.plain.setEnabled(not source.is_double_couple)
 

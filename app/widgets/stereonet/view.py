@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout
 
 from ...core.mechanism import PolarityFit, Source, kagan_angle_deg, misfits
@@ -35,6 +36,9 @@ class StereonetView(View):
         self.handlers |= {
             name: session.switch(name) for name in ("mechanism.equal_angle", "mechanism.upper")
         }
+        # A search that began at once would slow the redrawing of the location.
+        self._after_painting = QTimer(self, singleShot=True, interval=0)
+        self._after_painting.timeout.connect(self._search)
         self.lay_out()
         self.setFocusProxy(self.net)
         self.net.turned.connect(self.show_figures)
@@ -56,7 +60,10 @@ class StereonetView(View):
         self.column.addWidget(self.net, 1)
         self.column.addLayout(buttons)
 
-    def _search(self, review: EventReview) -> None:
+    def _search(self) -> None:
+        if (review := self.session.review) is None:
+            return
+
         def done(fit: PolarityFit | str) -> None:
             if review.bundle.event.id == self._event_id:
                 self.fit = fit
@@ -109,8 +116,7 @@ class StereonetView(View):
         self.summary.setToolTip(self.state_text())
         self.show_figures()
         net.update()
-        if review:
-            self._search(review)
+        self._after_painting.start()
 
     def wrong_motions(self) -> tuple[list[FirstMotion], int]:
         """Those that the source on show gets wrong, and how many are in use."""

@@ -12,7 +12,15 @@ from ...core.location import ellipsoid_axes
 from ...core.records import Origin
 from ...core.times import format_time
 from ...workflows.review import EventReview
-from ..common.controls import NO_FOCUS, button, checkbox, configured, label, readout
+from ..common.controls import (
+    NO_FOCUS,
+    button,
+    checkbox,
+    configured,
+    entered_by_clicks,
+    label,
+    readout,
+)
 from ..common.painting import shown
 from ..common.session import Session
 from ..common.view import View
@@ -102,9 +110,8 @@ class LocationPanel(View):
         scroll.setWidget(self.message)
         scroll.setFixedHeight(self.fontMetrics().lineSpacing() * 3)
         self.fix = checkbox("Fix depth")
-        self.held_depth = configured(
-            QDoubleSpinBox(minimum=-9.0, maximum=800.0, suffix=" km", singleStep=0.5),
-            keyboardTracking=False,
+        self.held_depth = entered_by_clicks(
+            QDoubleSpinBox(minimum=-9.0, maximum=800.0, suffix=" km", singleStep=0.5)
         )
         self.locate = button("Locate")
         controls = QHBoxLayout()

@@ -224,12 +224,16 @@ class _Merger:
                 self._edit.put(target.mechanisms[-1])
                 if mechanism is incoming.mechanism and not accepted:
                     event = replace(event, preferred_mechanism_id=mechanism.id)
-        known_motions = set(map(_ray, target.motions))
+        known_motions = {_ray(motion): motion.polarity for motion in target.motions}
         for motion in incoming.motions:
             tally("polarity", _ray(motion) not in known_motions)
             if _ray(motion) not in known_motions:
                 target.motions.append(replace(motion, event_id=event.id))
                 self._edit.put(target.motions[-1])
+            elif known_motions[_ray(motion)] != motion.polarity:
+                self._findings[("ray kept the project's polarity, which differs")].append(
+                    f"{event.name} at {motion.station}"
+                )
 
         gaps = {
             n: getattr(incoming.event, n) for n in _FILLED_FROM_FILES if getattr(event, n) is None
@@ -318,4 +322,4 @@ def _angles(mechanism: Mechanism) -> tuple[float, ...]:
 
 
 def _ray(motion: FirstMotion) -> tuple[object, ...]:
-    return motion.station, motion.azimuth_deg, motion.takeoff_deg, motion.polarity
+    return motion.station, motion.azimuth_deg, motion.takeoff_deg
