@@ -281,7 +281,12 @@ class EventReview:
 
     def work_out(self) -> None:
         """Compute what views need at once, as a job should."""
-        _ = self.out_of_date, self.obstacle, self.motions_digest
+        _ = self.out_of_date, self.obstacle, self.motions_digest, self.fit
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether `fit` can be had without waiting."""
+        return "fit" in vars(self)
 
     @property
     def held_mechanism(self) -> Mechanism | None:

@@ -355,7 +355,7 @@ def pick():
         QApplication.processEvents()
 
     gui.press(zoom, (x, y))
-    report("Dragged pick to redrawn location, map and rays", timed(drag, range(60)), 0.05)
+    report("Dragged pick to redrawn location, map and stereonet", timed(drag, range(60)), 0.05)
     gui.release(zoom, (x, y))
     located, fitted, net = [], [], gui.panel("Stereonet")
     for step in range(1, 60):

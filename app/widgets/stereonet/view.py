@@ -78,6 +78,8 @@ class StereonetView(View):
         if self._event_id != self.selection.event_id:
             self._event_id, self.fit = self.selection.event_id, ""
             net.let_go()
+        if review and review.is_fitted:
+            self.fit, self._asked = review.fit, review
         net.projection, net.current_station = (
             chosen_projection(self.session),
             self.selection.station,
