@@ -22,6 +22,7 @@ _LANDMARKS = {
     "DC": (1, 0, -1),
 }
 _SHADED_DECADES = 3.0
+_HALF_WIDTH = 0.37  # over the half-height
 
 
 class Lune(QWidget):
@@ -41,7 +42,7 @@ class Lune(QWidget):
 
     @property
     def _scale(self) -> float:
-        return self.height() / 2.0 - 17.0
+        return min(self.height() / 2.0 - 17.0, (self.width() / 2.0 - 48.0) / _HALF_WIDTH)
 
     def pixels(self, longitude_deg: ArrayLike, latitude_deg: ArrayLike) -> Floats:
         across, up = np.broadcast_arrays(np.radians(longitude_deg) / 2.0, np.radians(latitude_deg))
