@@ -33,7 +33,7 @@ def ask_settings(
     dialog.body.addWidget(tabs := QTabWidget())
     for title, form in forms.items():
         tabs.addTab(form, title)
-    dialog.setMinimumWidth(620)
+    dialog.setMinimumWidth(max(620, tabs.tabBar().sizeHint().width() + 30))
     dialog.open()
 
 

@@ -53,7 +53,7 @@ def show_keys(parent: QWidget, keymap: Keymap) -> None:
     columns = ["", ""]
     for heading, rows in key_sheet(keymap):
         cells = "".join(
-            f"<tr><td>{escape(text)}</td><td>&nbsp; <b>{escape(keys)}</b></td></tr>"
+            f"<tr><td>{escape(text)}</td><td>&nbsp; <b>{escape(keys)}</b> &nbsp; &nbsp;</td></tr>"
             for text, keys in rows
         )
         columns[heading not in ("Pick", "Traces", "Mechanism")] += (

@@ -134,7 +134,7 @@ class StereonetView(View):
             kind = (
                 plane_text(source.frame.plane)
                 if source.is_double_couple
-                else f"{source.shares.double_couple:.0%} DC"
+                else f"{source.shares.double_couple:z.0%} DC"
             )
             self.summary.setText(f"{kind} · {len(wrong)}/{count} misfit")
         else:
