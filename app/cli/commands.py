@@ -56,12 +56,8 @@ ExampleName = StrEnum("ExampleName", {name: name for name in EXAMPLES})  # type:
 TableName = StrEnum("TableName", {name: name for name in exporting.TABLES})  # type: ignore[misc]
 ViewName = StrEnum("ViewName", {name: name for name in VIEWS})  # type: ignore[misc]
 ReferenceName = StrEnum("ReferenceName", {name: name for name in REFERENCES})  # type: ignore[misc]
+SourceKind = StrEnum("SourceKind", {name: name for name in mechanisms.SOURCES})  # type: ignore[misc]
 Report = TypeVar("Report")
-
-
-class SourceKind(StrEnum):
-    dc = "dc"
-    full = "full"
 
 
 def _print_version(asked: bool) -> None:
@@ -139,8 +135,7 @@ def export(
 ) -> None:
     """Write a table, with each event's preferred origin and mechanism."""
     with Project(folder) as project:
-        count = exporting.export_table(project, table.value, file, model)
-        if summary := exporting.export_summary(project, table.value, file, count):
+        if summary := exporting.export_and_tell(project, table.value, file, model):
             warn(summary)
 
 
@@ -274,7 +269,7 @@ def fit_mechanisms(
     event: EventsOption = None,
     source: Annotated[
         SourceKind, typer.Option(help="A double couple or a full tensor.")
-    ] = SourceKind.dc,
+    ] = SourceKind("dc"),  # noqa: B008
     ratios: Annotated[
         bool, typer.Option("--measure-ratios", help="Measure S/P ratios first.")
     ] = False,
@@ -285,7 +280,7 @@ def fit_mechanisms(
     flags: dict[str, Any],
 ) -> None:
     """Fit a source to each event's polarities and S/P ratios. Accepted mechanisms are kept."""
-    if composite and source != SourceKind.dc:
+    if composite and source != "dc":
         raise typer.BadParameter("A composite is a double couple.")
     fit = (
         partial(mechanisms.fit_composite)

@@ -8,6 +8,7 @@ from typing import TextIO
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.magnitude.moment import moment_magnitude, moment_of_magnitude
 from ..core.mechanism import DoubleCouple, Source
 from ..core.mechanism.orientations import PAIRS, from_components
 from ..core.mechanism.sphere import ray_directions
@@ -69,11 +70,11 @@ def write_meca(bundles: Iterable[EventBundle], stream: TextIO, synthetic: bool) 
     )
     stream.write(f"# {'Synthetic data. ' * synthetic}gmt meca {columns} 0 0 event\n")
     for event, origin, source in rows:
-        given = event.moment_nm and (math.log10(event.moment_nm) - 9.1) / 1.5
+        given = event.moment_nm and moment_magnitude(event.moment_nm)
         magnitude = event.magnitude if event.magnitude is not None else given or 3.0
         values = [*source.frame.plane, magnitude]
         if not are_planes:
-            moment_dyne_cm = 1e7 * (event.moment_nm or 10.0 ** (1.5 * magnitude + 9.1))
+            moment_dyne_cm = 1e7 * (event.moment_nm or moment_of_magnitude(magnitude))
             exponent = math.floor(math.log10(moment_dyne_cm))
             values = [
                 *spherical_components(source.tensor.round(12) * moment_dyne_cm / 10.0**exponent),

@@ -15,7 +15,7 @@ from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
 from ..project.queries import event_summaries
-from .batch import Outcome, chosen_events
+from .batch import Outcome, chosen_events, sole_event_id
 from .locating import project_locator
 from .onsets import Finders, network_grid, onset_finders, scan
 from .options import keep_settings, project_settings
@@ -71,9 +71,7 @@ def autopick_events(
         Edit(f"Pick {counted(len(bundles), 'event')} automatically"),
         list[Outcome[list[Pick]]](),
     )
-    edit.event_id = (
-        bundles[0].event.id if len(bundles) == 1 and not keep_settings(project, settings) else None
-    )
+    edit.event_id = sole_event_id(bundles)
     for done, before in enumerate(bundles):
         progress(done, len(bundles), "Picking")
         window = event_window_ns(before)

@@ -40,6 +40,10 @@ def chosen_events(project: Project, names: Sequence[str] | None) -> list[EventBu
     return [event_bundle(project, find_event(project, name)) for name in dict.fromkeys(names)]
 
 
+def sole_event_id(bundles: Sequence[EventBundle]) -> int | None:
+    return bundles[0].event.id if len(bundles) == 1 else None
+
+
 def map_tasks(
     run: Callable[[Task], Result],
     tasks: Sequence[Task],

@@ -46,19 +46,37 @@ def export_table(
 
     Returns the number of rows or events. `model` names the model, or whose delays stations get.
     """
+    return _write(project, table, file, model, stale_events(project, table))
+
+
+def export_and_tell(
+    project: Project, table: str, file: str | os.PathLike[str], model: str | None
+) -> str:
+    """As `export_table`, but returns what to tell whoever exported."""
+    stale = stale_events(project, table)
+    count = _write(project, table, file, model, stale)
+    warning = f" The results of {counted(len(stale), 'event')} are out of date." if stale else ""
+    return (warning if file == "-" else f"Wrote {count:,} to {file}.{warning}").strip()
+
+
+def _write(
+    project: Project, table: str, file: str | os.PathLike[str], model: str | None, stale: set[str]
+) -> int:
     if table not in TABLES:
         raise RiftscopeError(f"There is no table {table!r}. Choose from {', '.join(TABLES)}.")
     path = Path(file)
     if str(file) == "-":
-        return writer.write_csv(_judged_rows(project, table, model), sys.stdout, project.synthetic)
+        return writer.write_csv(
+            _judged_rows(project, table, model, stale), sys.stdout, project.synthetic
+        )
     if path.suffix.lower() == ".csv":
-        rows = _judged_rows(project, table, model)
+        rows = _judged_rows(project, table, model, stale)
         with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
             return writer.write_csv(rows, stream, project.synthetic)
     if path.suffix.lower() in _QUAKEML and table in _EVENT_ROWS:
         from ..formats.quakeml_writer import write_quakeml
 
-        bundles, stale = list(event_bundles(project)), stale_events(project, table)
+        bundles = list(event_bundles(project))
         for bundle in bundles:
             if bundle.event.name in stale:
                 bundle.origins = [replace(o, notes=(*o.notes, _STALE)) for o in bundle.origins]
@@ -75,16 +93,11 @@ def export_table(
     )
 
 
-def _judged_rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
+def _judged_rows(
+    project: Project, table: str, model_name: str | None, stale: set[str]
+) -> writer.Rows:
     rows = _rows(project, table, model_name)
-    return writer.flagged(rows, stale_events(project, table)) if table in JUDGED_TABLES else rows
-
-
-def export_summary(project: Project, table: str, file: object, count: int) -> str:
-    """What to tell whoever exported."""
-    stale = stale_events(project, table)
-    warning = f" The results of {counted(len(stale), 'event')} are out of date." if stale else ""
-    return (warning if file == "-" else f"Wrote {count:,} to {file}.{warning}").strip()
+    return writer.flagged(rows, stale) if table in JUDGED_TABLES else rows
 
 
 def _rows(project: Project, table: str, model_name: str | None) -> writer.Rows:

@@ -28,7 +28,7 @@ from ..core.stations import StationIndex
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
-from .batch import Outcome, chosen_events, map_tasks
+from .batch import Outcome, chosen_events, map_tasks, sole_event_id
 from .models import find_model, location_model, require_profile, station_delays
 from .options import keep_settings, project_settings
 
@@ -166,8 +166,7 @@ def locate_events(
     edit = Edit(f"Locate {counted(len(fresh), 'event')}")
     for origin in fresh:
         prefer_origin(edit, origin)
-    if len(bundles) == 1 and not keep_settings(project, settings):
-        edit.event_id = bundles[0].event.id
+    edit.event_id = sole_event_id(bundles)
     return keep_settings(project, settings, edit), outcomes
 
 

@@ -18,4 +18,5 @@ def keep_settings(project: Project, settings: Settings, edit: Edit | None = None
     edit = Edit("Change settings") if edit is None else edit
     if settings != project_settings(project, type(settings)):
         edit.options[type(settings).__name__] = asdict(settings)
+        edit.event_id = None  # settings concern every event
     return edit

@@ -11,7 +11,7 @@ from ..core.records import AmplitudeRatio, WaveformFile
 from ..core.signal.amplitude_ratio import s_over_p
 from ..core.wording import counted
 from ..project import Edit, Project
-from .batch import Outcome, chosen_events
+from .batch import Outcome, chosen_events, sole_event_id
 from .review import EventReview, review_event
 from .waveforms import EventRecords, event_window_ns, load_records
 
@@ -25,7 +25,7 @@ def measure_ratios(
         raise RiftscopeError("S/P ratios need waveforms and located events.")
     edit = Edit(
         f"Measure S/P of {counted(len(bundles), 'event')}",
-        bundles[0].event.id if len(bundles) == 1 else None,
+        sole_event_id(bundles),
     )
     outcomes = list[Outcome[list[AmplitudeRatio]]]()
     for done, bundle in enumerate(bundles):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, true_runs
 from ..mechanism import p_radiation, ray_directions, s_radiation
 from ..signal import Component, Trace, ground_motion
 from ..signal.response import high_pass_gain
@@ -33,12 +33,8 @@ class SourceSpectrum:
 
     def usable(self, least_signal: float) -> Flags:
         """The widest unbroken band in which the signal stands above the noise."""
-        edges = np.flatnonzero(
-            np.diff(self.signal_m_s > least_signal * self.noise_m_s, prepend=False, append=False)
-        )
-        first, stop = max(
-            edges.reshape(-1, 2).tolist(), key=lambda run: run[1] - run[0], default=(0, 0)
-        )
+        runs = true_runs(self.signal_m_s > least_signal * self.noise_m_s)
+        first, stop = max(runs.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
         index = np.arange(len(self.frequency_hz))
         return (first <= index) & (index < stop)
 

@@ -45,6 +45,10 @@ class DoubleCouple:
     def from_tensor(cls, tensor: ArrayLike) -> Self:
         """The double couple with the same P and T axes."""
         pressure, _, tension = np.linalg.eigh(np.asarray(tensor, dtype=float))[1].T
+        return cls.from_axes(tension, pressure)
+
+    @classmethod
+    def from_axes(cls, tension: Floats, pressure: Floats) -> Self:
         return cls((tension + pressure) / np.sqrt(2.0), (tension - pressure) / np.sqrt(2.0))
 
     @property

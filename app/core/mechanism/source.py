@@ -107,8 +107,7 @@ class Source:
         """These along T, B and P as they stand, even if that changes which axis is which."""
         values, axes = np.asarray(moments, dtype=float), self.axes
         tension, _, pressure = axes[np.argsort(-values, kind="stable")]
-        frame = DoubleCouple((tension + pressure) / 2**0.5, (tension - pressure) / 2**0.5)
-        return type(self)(frame, *lune_point(values))
+        return type(self)(DoubleCouple.from_axes(tension, pressure), *lune_point(values))
 
     @property
     def crack(self) -> Crack:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, true_runs
 
 
 def ray_directions(azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> Floats:
@@ -56,8 +56,8 @@ class Projection:
 
     def visible_parts(self, curve: Floats) -> list[Floats]:
         """The stretches of a curve that lie in the hemisphere."""
-        edges = np.flatnonzero(np.diff(self.height(curve) > -1e-9, prepend=False, append=False))
-        return [curve[first:stop] for first, stop in edges.reshape(-1, 2).tolist()]
+        runs = true_runs(self.height(curve) > -1e-9)
+        return [curve[first:stop] for first, stop in runs.tolist()]
 
 
 def rotation_about(axis: Floats, angle_deg: float) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Samples
+from ..arrays import Floats, Ints, Samples, true_runs
 from ..compiled import kernel
 from ..geodesy import LocalFrame, centre_of
 from ..records import Station
@@ -142,8 +142,7 @@ def find_events(
 
     def stack(first: int, stop: int) -> None:
         best[first:stop] = 0.0
-        edges = np.flatnonzero(np.diff(possible[first:stop], prepend=False, append=False)) + first
-        for begin, end in edges.reshape(-1, 2).tolist():
+        for begin, end in (first + true_runs(possible[first:stop])).tolist():
             _stack(
                 scores,
                 grid.steps,

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..arrays import true_runs
 from ..times import to_ns
 from .response import InstrumentResponse
 from .trace import Trace
@@ -82,9 +83,7 @@ def gain_factors(components: Sequence[Component]) -> list[float]:
 def without_fills(trace: Trace) -> list[Trace]:
     """Split where a live record stands still for a second or more, as where zeros fill a gap."""
     samples, least = trace.samples, max(round(trace.sample_rate_hz), 20)
-    still = np.flatnonzero(
-        np.diff(samples[1:] == samples[:-1], prepend=False, append=False)
-    ).reshape(-1, 2)
+    still = true_runs(samples[1:] == samples[:-1])
     parts, begin = [], 0
     for first, last in still[still[:, 1] - still[:, 0] >= least].tolist():
         # A signal that has died away to nothing is no gap.

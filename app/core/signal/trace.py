@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, true_runs
 from ..times import seconds_between, to_ns
 
 
@@ -64,8 +64,7 @@ class Trace:
         finite = np.isfinite(self.samples)
         if finite.all():
             return [self] if len(finite) else []
-        edges = np.flatnonzero(np.diff(finite, prepend=False, append=False))
-        return [self.part(first, stop) for first, stop in edges.reshape(-1, 2).tolist()]
+        return [self.part(first, stop) for first, stop in true_runs(finite).tolist()]
 
 
 def joined(traces: Iterable[Trace]) -> list[Trace]:

@@ -70,5 +70,6 @@ class KeysDialog(Dialog):
 
     def _store(self) -> None:
         self._actions.set_keys(self._keys)
-        changed = {name: keys for name, keys in self._keys.items() if keys != default_keys()[name]}
+        defaults = default_keys()
+        changed = {name: keys for name, keys in self._keys.items() if keys != defaults[name]}
         self._preferences.store("keys", json.dumps(changed))

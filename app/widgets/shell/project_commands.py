@@ -114,10 +114,9 @@ class ProjectCommands(QObject):
         model = self._project.get(Model, session.selection.model_id) if table == "model" else None
 
         def write(_: object) -> str:
-            count = exporting.export_table(
+            return exporting.export_and_tell(
                 self._project, table, paths[0], model.name if model else None
             )
-            return exporting.export_summary(self._project, table, paths[0], count)
 
         session.jobs.submit(f"export {paths[0]}", write, session.informed.emit, "Exporting")
 

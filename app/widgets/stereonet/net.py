@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from ...core.arrays import Floats
 from ...core.mechanism import DoubleCouple, Source, ray_directions
-from ...core.mechanism.sphere import rotation_about, rotation_between, rotation_toward
+from ...core.mechanism.sphere import rotation_about, rotation_toward
 from ..common.painting import nearest
 from .ball import Ball
 
@@ -78,7 +78,7 @@ class Net(Ball):
         elif grip.part == "rim":
             rotation = rotation_toward(_DOWN, grip.direction, to)
         else:
-            rotation = rotation_between(grip.direction, to)
+            return replace(source, frame=frame.dragged(grip.direction, to))
         return replace(source, frame=frame.turned(rotation))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

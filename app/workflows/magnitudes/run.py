@@ -26,7 +26,7 @@ from ...core.version import VERSION
 from ...core.wording import counted
 from ...project import Edit, Project
 from ...project.waveform_index import spans_within
-from ..batch import Outcome, chosen_events
+from ..batch import Outcome, chosen_events, sole_event_id
 from ..options import keep_settings, project_settings
 from ..review import EventReview, review_event
 from ..waveforms import EventRecords, event_window_ns, load_records
@@ -167,9 +167,7 @@ def measure_magnitudes(
         Edit(f"Measure {counted(len(bundles), 'event')}"),
         list[Outcome[list[Magnitude]]](),
     )
-    edit.event_id = (
-        bundles[0].event.id if len(bundles) == 1 and not keep_settings(project, settings) else None
-    )
+    edit.event_id = sole_event_id(bundles)
     for done, bundle in enumerate(bundles):
         progress(done, len(bundles), "Measuring magnitudes")
         inputs = magnitude_inputs(project, review_event(project, bundle), settings)
