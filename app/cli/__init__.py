@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from .window import open_workstation
 
             return open_workstation([Path(word) for word in words])
-        from .commands import app
+        from .parser import app
 
         app(words, prog_name="riftscope")
     except SystemExit as stop:

@@ -1,11 +1,9 @@
-"""The commands."""
+"""The commands that process events, and those that keep a project."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import typer
 
@@ -14,21 +12,18 @@ from ..core.location import LocationSettings
 from ..core.magnitude import MagnitudeSettings
 from ..core.mechanism import MechanismSettings, StressSettings
 from ..core.records import Model
-from ..core.settings import Settings
-from ..core.version import VERSION
 from ..demo import EXAMPLES
 from ..formats.tables.dates import UndecidedError, parse_time
-from ..project import Edit, Project, Step
+from ..project import Project, Step
 from ..widgets.display import VIEWS, has_display, virtual_display
 from ..workflows import examples, exporting, locating, mechanisms, models, waveforms
 from ..workflows.autopicking import AutopickSettings, autopick_events
 from ..workflows.detecting import DetectionSettings, detect_events
-from ..workflows.importing import ImportSettings, import_files
 from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
 from ..workflows.magnitudes.calibration import REFERENCES
-from ..workflows.options import project_settings
 from ..workflows.ratios import measure_ratios
 from ..workflows.stress import fit_stress
+from .application import EventsOption, ModelOption, ProjectArgument, app, run_batch
 from .flags import with_flags
 from .output import (
     print_detections,
@@ -36,46 +31,15 @@ from .output import (
     print_mechanisms,
     print_origins,
     print_picks,
-    print_report,
     progress_bar,
     warn,
 )
 from .window import open_workstation
 
-# Plain help, because the boxed kind cuts long flags short.
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project folder.")]
-EventsOption = Annotated[
-    list[str] | None, typer.Option("--event", help="Only this event; may be repeated.")
-]
-ModelOption = Annotated[
-    str | None, typer.Option("--model", help="A model other than the location model.")
-]
 ExampleName = StrEnum("ExampleName", {name: name for name in EXAMPLES})  # type: ignore[misc]
-TableName = StrEnum("TableName", {name: name for name in exporting.TABLES})  # type: ignore[misc]
 ViewName = StrEnum("ViewName", {name: name for name in VIEWS})  # type: ignore[misc]
 ReferenceName = StrEnum("ReferenceName", {name: name for name in REFERENCES})  # type: ignore[misc]
 SourceKind = StrEnum("SourceKind", {name: name for name in mechanisms.SOURCES})  # type: ignore[misc]
-Report = TypeVar("Report")
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"riftscope {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def riftscope(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """A workstation for earthquake seismology.
-
-    With a project, files or nothing in place of a command, it opens the window.
-    """
 
 
 @app.command()
@@ -97,46 +61,6 @@ def demo(
     if has_display():
         raise typer.Exit(open_workstation([folder]))
     figure(folder, ViewName("window"), folder / "window.png")
-
-
-@app.command("import")
-@with_flags(ImportSettings)
-def import_(
-    folder: ProjectArgument,
-    paths: Annotated[
-        list[Path] | None, typer.Argument(metavar="PATH...", help="Files or folders.")
-    ] = None,
-    *,
-    flags: dict[str, Any],
-) -> None:
-    """Bring files into a project, which is made if need be. Formats are known by content."""
-    if not paths and not flags.keys() & {"map_stations", "location_model"}:
-        raise typer.BadParameter("Name the files or folders to import.")
-    with Project(folder, create=bool(paths)) as project:
-        with progress_bar() as progress:
-            edit, report = import_files(project, paths or [], ImportSettings(**flags), progress)
-        project.commit(edit)
-        print_report(project, report)
-    if report.lost or (paths and not report.formats):
-        raise typer.Exit(1)
-
-
-@app.command()
-def export(
-    folder: ProjectArgument,
-    table: TableName,
-    file: Annotated[
-        str,
-        typer.Argument(
-            help="NAME.csv, NAME.xml for QuakeML, NAME.meca for GMT, or - for CSV on stdout."
-        ),
-    ],
-    model: ModelOption = None,
-) -> None:
-    """Write a table, with each event's preferred origin and mechanism."""
-    with Project(folder) as project:
-        if summary := exporting.export_and_tell(project, table.value, file, model):
-            warn(summary)
 
 
 @app.command()
@@ -164,20 +88,6 @@ def figure(
     print(f"A picture of the {view} is in {file}")
 
 
-def _run(
-    project: Project,
-    kind: type[Settings],
-    flags: dict[str, Any],
-    workflow: Callable[..., tuple[Edit, Report]],
-) -> Report:
-    """Run a batch with the project's settings as the flags change them, and store its edit."""
-    settings = replace(project_settings(project, kind), **flags)
-    with progress_bar() as progress:
-        edit, report = workflow(project, settings=settings, progress=progress)
-    project.commit(edit)
-    return report
-
-
 @app.command()
 @with_flags(LocationSettings)
 def locate(
@@ -191,7 +101,7 @@ def locate(
     with Project(folder) as project:
         print_origins(
             project,
-            _run(
+            run_batch(
                 project,
                 LocationSettings,
                 flags,
@@ -217,7 +127,7 @@ def detect(
     except (ValueError, UndecidedError):
         raise typer.BadParameter("Give times as 2024-02-01 or 2024-02-01T12:30.") from None
     with Project(folder) as project:
-        outcomes = _run(
+        outcomes = run_batch(
             project,
             DetectionSettings,
             flags,
@@ -232,7 +142,8 @@ def autopick(folder: ProjectArgument, event: EventsOption = None, *, flags: dict
     """Pick P and S in the events that are not reviewed, and locate them. Picks by hand are kept."""
     with Project(folder) as project:
         print_picks(
-            project, _run(project, AutopickSettings, flags, partial(autopick_events, events=event))
+            project,
+            run_batch(project, AutopickSettings, flags, partial(autopick_events, events=event)),
         )
 
 
@@ -251,7 +162,7 @@ def magnitudes(
     """Measure ML, Md and Mw of the located events."""
     with Project(folder) as project:
         measure = partial(
-            _run, project, MagnitudeSettings, flags, partial(measure_magnitudes, events=event)
+            run_batch, project, MagnitudeSettings, flags, partial(measure_magnitudes, events=event)
         )
         outcomes = measure()
         if fit_duration:
@@ -294,7 +205,7 @@ def fit_mechanisms(
             project.commit(edit)
             warn(f"Measured {sum(len(each.result or ()) for each in measured):,} S/P ratios.")
         print_mechanisms(
-            project, _run(project, MechanismSettings, flags, partial(fit, events=event))
+            project, run_batch(project, MechanismSettings, flags, partial(fit, events=event))
         )
 
 
@@ -303,7 +214,7 @@ def fit_mechanisms(
 def stress(folder: ProjectArgument, event: EventsOption = None, *, flags: dict[str, Any]) -> None:
     """Invert the mechanisms for the stress axes and shape ratio, and print them as CSV."""
     with Project(folder) as project:
-        _run(project, StressSettings, flags, partial(fit_stress, events=event))
+        run_batch(project, StressSettings, flags, partial(fit_stress, events=event))
         exporting.export_table(project, "stress", "-")
 
 

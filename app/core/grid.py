@@ -14,6 +14,25 @@ from .geodesy import GridFrame
 from .profile import FASTEST_KM_S
 
 VELOCITY_FIELDS = ("vp_km_s", "vs_km_s")
+FIELDS = {
+    "vp_km_s": ("Vp", "km/s"),
+    "vs_km_s": ("Vs", "km/s"),
+    "hits": ("Hit count", ""),
+    "dws": ("DWS", ""),
+    "resolution": ("Resolution", ""),
+    "spread": ("Spread", "km"),
+    "error_km_s": ("Standard error", "km/s"),
+    "ratio_hits": ("Hit count of Vp/Vs", ""),
+    "ratio_dws": ("DWS of Vp/Vs", ""),
+    "ratio_resolution": ("Resolution of Vp/Vs", ""),
+    "ratio_spread": ("Spread of Vp/Vs", "km"),
+    "ratio_error": ("Standard error of Vp/Vs", ""),
+    "start_vp_km_s": ("Starting Vp", "km/s"),
+    "start_vs_km_s": ("Starting Vs", "km/s"),
+    "input_vp_km_s": ("Vp put into the test", "km/s"),
+    "input_vs_km_s": ("Vs put into the test", "km/s"),
+}
+"""The title and unit of each field that a grid may have."""
 _PADDING_RATIO = 4.0
 
 
@@ -61,9 +80,7 @@ class VelocityGrid:
         """Geographic positions as this grid's (x, y)."""
         if self.frame is not None:
             return self.frame.to_grid(latitude, longitude)
-        west = (self.x[0] + self.x[-1]) / 2.0 - 180.0
-        x = (np.asarray(longitude, dtype=float) - west) % 360.0 + west
-        return x, np.asarray(latitude, dtype=float)
+        return longitude_near(self.x, longitude), np.asarray(latitude, dtype=float)
 
     def node_positions(self) -> tuple[Floats, Floats]:
         """Latitude and longitude of each column of nodes, indexed [y, x]."""
@@ -96,8 +113,8 @@ class VelocityGrid:
     def sample(self, field: str, x: ArrayLike, y: ArrayLike, depth_km: ArrayLike) -> Floats:
         """A field at positions that broadcast together; NaN outside the nodes."""
         values = self.fields[field]
-        sides = [_neighbours(self.depth_km, depth_km), _neighbours(self.y, y)]
-        sides.append(_neighbours(self.x, x))
+        sides = [neighbours(self.depth_km, depth_km), neighbours(self.y, y)]
+        sides.append(neighbours(self.x, x))
         total = np.zeros(())
         for (k, wk), (j, wj), (i, wi) in product(*sides):
             weight = wk * wj * wi
@@ -106,7 +123,14 @@ class VelocityGrid:
         return total
 
 
-def _neighbours(nodes: Floats, positions: ArrayLike) -> list[tuple[np.ndarray, Floats]]:
+def longitude_near(nodes: Floats, longitude: ArrayLike) -> Floats:
+    """In the turn of the globe that the nodes' longitudes are counted in."""
+    west = float(nodes[0] + nodes[-1]) / 2.0 - 180.0
+    return np.asarray((np.asarray(longitude, dtype=float) - west) % 360.0 + west)
+
+
+def neighbours(nodes: Floats, positions: ArrayLike) -> list[tuple[np.ndarray, Floats]]:
+    """The node on each side of the positions, with its weight; NaN outside the nodes."""
     at = np.asarray(positions, dtype=float)
     if len(nodes) == 1:
         return [(np.zeros(at.shape, dtype=int), np.ones(at.shape))]

@@ -380,6 +380,25 @@ class Model(Record):
     name: str
     profile: VelocityProfile | None = None
     grid_digest: str | None = None
+    method: str = "imported"
+    settings: dict[str, Any] | None = None
+    inputs_digest: str | None = None
+    version: str | None = None
+    report: dict[str, Any] | None = None
+    """What an inversion has to tell, such as its misfit at each iteration."""
+    system_digest: str | None = None
+    """Names the arrays of its last linear system, from which averaging kernels follow."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MapLayer(Record):
+    """Lines or relief to draw beneath the events."""
+
+    name: str
+    lines: tuple[tuple[tuple[float, ...], ...], ...] = ()
+    """Each a run of (latitude, longitude); a run of one is a point."""
+    relief_digest: str | None = None
+    """Names the arrays of a Relief."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

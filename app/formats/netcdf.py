@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import RiftscopeError
 from ..core.geodesy import GridFrame
-from ..core.grid import VELOCITY_FIELDS, VelocityGrid
+from ..core.grid import FIELDS, VELOCITY_FIELDS, VelocityGrid
 from ..core.profile import FASTEST_KM_S
 from .contents import Contents, NamedModel
 from .source import Source
@@ -23,7 +23,6 @@ _AXES = {
     "y_km": ("y_km",),
 }
 _FRAME = ("origin_latitude", "origin_longitude", "y_azimuth_deg", "mirrored")
-_RESOLUTION_FIELDS = ("dws", "resolution", "spread")
 _PER_KM = {"km": 1.0, "kilometer": 1.0, "kilometre": 1.0, "m": 1e3, "meter": 1e3, "metre": 1e3}
 
 
@@ -133,7 +132,7 @@ def _depth_km(axis: _Variable) -> Floats:
 
 def _field(name: str, variable: _Variable) -> str | None:
     name = name.lower()
-    if name in VELOCITY_FIELDS + _RESOLUTION_FIELDS:
+    if name in FIELDS:
         return name
     described = variable.text("long_name", "display_name", "standard_name", "units")
     if re.search(r"%|percent|perturb|anomal|ratio|vp ?/ ?vs|uncert|error|deviat", described):
@@ -159,7 +158,7 @@ def write_grid(grid: VelocityGrid, path: Path) -> None:
         file["depth"].attrs["positive"] = "down"
         for name, values in grid.fields.items():
             variable = file.create_variable(name, names, "f8", data=values, compression="gzip")
-            variable.attrs["units"] = "km/s" if name in VELOCITY_FIELDS else "1"
+            variable.attrs["units"] = FIELDS[name][1] or "1"
         if frame := grid.frame:
             place = (frame.latitude, frame.longitude, frame.y_azimuth_deg, float(frame.mirrored))
             file.attrs.update(zip(_FRAME, place, strict=True))

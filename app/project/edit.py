@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..core.arrays import NamedArrays, arrays_digest
 from ..core.grid import VelocityGrid
 from ..core.records import Record
 
@@ -18,11 +19,17 @@ class Edit:
     removals: list[tuple[type[Record], int]] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)
     grids: list[VelocityGrid] = field(default_factory=list)
+    arrays: dict[str, NamedArrays] = field(default_factory=dict)
 
     def put(self, *records: Record) -> "Edit":
         """Add records, or replace those with the same id."""
         self.puts += records
         return self
+
+    def attach(self, arrays: NamedArrays) -> str:
+        """Store arrays beside the database. Returns the digest by which a record names them."""
+        self.arrays[digest := arrays_digest(arrays)] = arrays
+        return digest
 
     def update(self, kind: type[Record], record_id: int, **values: Any) -> "Edit":
         """Set some fields only, so that a long job does not undo what changed meanwhile."""

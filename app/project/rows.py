@@ -14,6 +14,8 @@ Kind = TypeVar("Kind", bound=Record)
 
 _FROM_JSON: dict[str, Callable[[Any], Any]] = {
     "settings": dict,
+    "report": dict,
+    "lines": lambda lines: tuple(tuple(map(tuple, line)) for line in lines),
     "content": lambda value: value,
     "stations": lambda rows: tuple(records.StationMagnitude(*row) for row in rows),
     "notes": tuple,
@@ -75,6 +77,7 @@ TABLES: dict[type[Record], RecordTable[Any]] = {
         ("magnitudes", records.Magnitude),
         ("adjustments", records.Adjustment),
         ("models", records.Model),
+        ("map_layers", records.MapLayer),
         ("station_delays", records.StationDelay),
         ("waveform_files", records.WaveformFile),
         ("waveform_spans", records.WaveformSpan),

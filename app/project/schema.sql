@@ -98,7 +98,15 @@ CREATE TABLE adjustments (
 );
 CREATE INDEX adjustments_by_event ON adjustments (event_id);
 
-CREATE TABLE models (id INTEGER PRIMARY KEY, name TEXT NOT NULL, profile JSON TEXT, grid_digest TEXT);
+CREATE TABLE models (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, profile JSON TEXT, grid_digest TEXT,
+    method TEXT NOT NULL, settings JSON TEXT, inputs_digest TEXT, version TEXT, report JSON TEXT,
+    system_digest TEXT
+);
+
+CREATE TABLE map_layers (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, lines JSON TEXT, relief_digest TEXT
+);
 CREATE TABLE station_delays (
     id INTEGER PRIMARY KEY, station TEXT NOT NULL, network TEXT NOT NULL,
     model_id INTEGER REFERENCES models DEFERRABLE INITIALLY DEFERRED,

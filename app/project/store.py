@@ -3,9 +3,11 @@
 import json
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from ..core.arrays import NamedArrays
 from ..core.grid import VelocityGrid
 from ..core.records import Channel, Model, Option, Record, Station, StationAlias, StationCorrection
 from ..core.stations import StationIndex
@@ -115,29 +117,39 @@ class Project:
 
         if model.grid_digest is None:
             raise ProjectError(f"{model.name} is not a 3-D model.")
-        path = self._grid_path(model.grid_digest)
-        if not path.is_file():
-            raise ProjectError(f"{path}: the volume of {model.name} is missing. Import it again.")
-        return read_grid(Source(path))
+        return read_grid(Source(self._stored_file(model.grid_digest, model.name)))
 
-    def _grid_path(self, digest: str) -> Path:
+    def arrays(self, digest: str, owner: str) -> NamedArrays:
+        """What an edit attached. `owner` names it if the file is lost."""
+        from ..formats.arrays import read_arrays
+
+        path = self._stored_file(digest, owner)
+        try:
+            return read_arrays(path)
+        except OSError:
+            raise ProjectError(f"{path}: the file of {owner} is damaged.") from None
+
+    def _stored_file(self, digest: str, owner: str) -> Path:
+        if not (path := self._file_path(digest)).is_file():
+            raise ProjectError(f"{path}: the file of {owner} is missing. Import or make it again.")
+        return path
+
+    def _file_path(self, digest: str) -> Path:
         return self.folder / "volumes" / f"{digest}.nc"
 
-    def _store_grid(self, grid: VelocityGrid) -> None:
+    def _store_file(self, digest: str, write: Callable[[Path], None]) -> None:
         """Named by content and never changed, so that undo needs only the database."""
-        from ..formats.netcdf import write_grid
-
-        path = self._grid_path(grid.digest())
-        partial = path.with_suffix(f".{os.getpid()}.partial")
+        path = self._file_path(digest)
+        unfinished = path.with_suffix(f".{os.getpid()}.partial")
         try:
             path.parent.mkdir(exist_ok=True)
-            write_grid(grid, partial)
-            with partial.open("r+b") as file:
+            write(unfinished)
+            with unfinished.open("r+b") as file:
                 os.fsync(file.fileno())
-            partial.replace(path)
+            unfinished.replace(path)
         except OSError as error:
-            partial.unlink(missing_ok=True)
-            raise ProjectError(f"{path}: the volume cannot be stored ({error}).") from None
+            unfinished.unlink(missing_ok=True)
+            raise ProjectError(f"{path}: the file cannot be stored ({error}).") from None
 
     def state(self, key: str) -> Any:
         """A value outside the history, such as where a view was left."""
@@ -151,8 +163,14 @@ class Project:
 
     def commit(self, edit: Edit, join: Step | None = None) -> Step | None:
         """Store an edit as one step, or as part of `join` if nothing has followed that."""
-        for grid in edit.grids:
-            self._store_grid(grid)
+        if edit.grids or edit.arrays:
+            from ..formats.arrays import write_arrays
+            from ..formats.netcdf import write_grid
+
+            for grid in edit.grids:
+                self._store_file(grid.digest(), partial(write_grid, grid))
+            for digest, arrays in edit.arrays.items():
+                self._store_file(digest, partial(write_arrays, arrays))
         return self._write(lambda db: history.apply(db, edit, join)) if edit else None
 
     def undo(self) -> Step | None:

@@ -8,7 +8,7 @@ from obspy.io.quakeml.core import _validate
 
 import riftscope
 from riftscope.cli import COMMANDS
-from riftscope.cli.commands import app
+from riftscope.cli.parser import app
 from support.files import SOURCE, table, write, write_survey
 
 

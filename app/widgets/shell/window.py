@@ -123,7 +123,7 @@ class MainWindow(QMainWindow):
         else:
             opened = True
         if opened and paths and self.commands:
-            self.commands.import_paths(paths)
+            self.commands.exchange.import_paths(paths)
 
     def open_project(self, folder: Path, create: bool = False) -> bool:
         try:

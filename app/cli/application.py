@@ -1,0 +1,60 @@
+"""The parser that every command joins, and the arguments that they share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from ..core.settings import Settings
+from ..core.version import VERSION
+from ..project import Edit, Project
+from ..workflows.options import project_settings
+from .output import (
+    progress_bar,
+)
+
+# Plain help, because the boxed kind cuts long flags short.
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project folder.")]
+EventsOption = Annotated[
+    list[str] | None, typer.Option("--event", help="Only this event; may be repeated.")
+]
+ModelOption = Annotated[
+    str | None, typer.Option("--model", help="A model other than the location model.")
+]
+Report = TypeVar("Report")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"riftscope {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def riftscope(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """A workstation for earthquake seismology.
+
+    With a project, files or nothing in place of a command, it opens the window.
+    """
+
+
+def run_batch(
+    project: Project,
+    kind: type[Settings],
+    flags: dict[str, Any],
+    workflow: Callable[..., tuple[Edit, Report]],
+) -> Report:
+    """Run a batch with the project's settings as the flags change them, and store its edit."""
+    settings = replace(project_settings(project, kind), **flags)
+    with progress_bar() as progress:
+        edit, report = workflow(project, settings=settings, progress=progress)
+    project.commit(edit)
+    return report

@@ -1,0 +1,6 @@
+"""The parser with every command, each of which joins it when its module is loaded."""
+
+from . import commands, exchange
+from .application import app
+
+__all__ = ["app", "commands", "exchange"]
