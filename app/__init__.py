@@ -23,8 +23,17 @@ if TYPE_CHECKING:
     from .workflows.picking import edit_picks
     from .workflows.ratios import measure_ratios
     from .workflows.stress import fit_stress
+    from .workflows.tomography import (
+        BuildSettings,
+        build_model,
+        compare_rays,
+        invert_minimum_1d,
+        invert_tomography,
+        run_recovery_test,
+    )
 
 __all__ = [
+    "BuildSettings",
     "Edit",
     "Event",
     "ImportSettings",
@@ -39,6 +48,8 @@ __all__ = [
     "__version__",
     "autopick_events",
     "build_example",
+    "build_model",
+    "compare_rays",
     "detect_events",
     "edit_picks",
     "export_table",
@@ -46,9 +57,12 @@ __all__ = [
     "fit_mechanisms",
     "fit_stress",
     "import_files",
+    "invert_minimum_1d",
+    "invert_tomography",
     "locate_events",
     "measure_magnitudes",
     "measure_ratios",
+    "run_recovery_test",
 ]
 
 # Loaded on first use, so that the window and each command pay only for what they need.
@@ -66,6 +80,10 @@ _HOMES = {
     "workflows.mechanisms": "fit_mechanisms fit_composite",
     "workflows.ratios": "measure_ratios",
     "workflows.stress": "fit_stress",
+    "workflows.tomography": (
+        "BuildSettings build_model compare_rays invert_minimum_1d invert_tomography "
+        "run_recovery_test"
+    ),
     "workflows.picking": "edit_picks",
 }
 

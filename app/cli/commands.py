@@ -23,6 +23,7 @@ from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
 from ..workflows.magnitudes.calibration import REFERENCES
 from ..workflows.ratios import measure_ratios
 from ..workflows.stress import fit_stress
+from ..workflows.tomography.reports import describe_model
 from .application import EventsOption, ModelOption, ProjectArgument, app, run_batch
 from .flags import with_flags
 from .output import (
@@ -232,6 +233,7 @@ def list_models(
         for model in project.records(Model):
             role = ", the location model" if model == models.location_model(project) else ""
             print(f"{model.name}: {'1-D' if model.profile else '3-D'}{role}")
+            print(*(f"  {line}\n" for line in describe_model(project, model)), sep="", end="")
 
 
 @app.command()

@@ -13,18 +13,19 @@ from ..core.settings import Parameter, Settings
 Command = Callable[..., None]
 
 
-def with_flags(kind: type[Settings]) -> Callable[[Command], Command]:
+def with_flags(*kinds: type[Settings]) -> Callable[[Command], Command]:
     """The command gets `flags`: the settings that the user gave, by field name."""
 
     def decorate(command: Command) -> Command:
-        declared = list(kind.parameters())
+        declared = [each for kind in kinds for each in kind.parameters()]
 
         @wraps(command)
         def run(**arguments: Any) -> None:
             given = {each.name: arguments.pop(each.name) for each in declared}
             flags = {name: value for name, value in given.items() if value is not None}
             try:
-                kind(**flags)
+                for kind in kinds:
+                    kind.from_mapping(flags)
             except RiftscopeError as error:
                 raise typer.BadParameter(str(error)) from None
             command(**arguments, flags=flags)

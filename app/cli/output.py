@@ -1,7 +1,7 @@
 """What the commands print: results on stdout, progress and warnings on stderr."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,6 +10,7 @@ from ..core.records import Magnitude, Mechanism, Origin, Pick
 from ..core.signal.coincidence import Detection
 from ..core.times import format_time
 from ..core.wording import counted
+from ..formats.tables.writer import write_csv
 from ..project import Project
 from ..workflows.batch import Outcome
 from ..workflows.importing import ImportReport
@@ -18,6 +19,11 @@ from ..workflows.stations import unmatched_names
 
 def warn(text: str) -> None:
     print(text, file=sys.stderr)
+
+
+def print_csv(rows: Iterable[Sequence[object]], synthetic: bool = False) -> None:
+    """The first row is the header."""
+    write_csv(iter(rows), sys.stdout, synthetic)
 
 
 @contextmanager

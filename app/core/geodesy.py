@@ -56,6 +56,13 @@ class LocalFrame:
         azimuth = np.radians(azimuth_deg)
         return distance_km * np.cos(azimuth), distance_km * np.sin(azimuth)
 
+    def convergence_deg(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+        """The true azimuth, at these places, of the frame's north."""
+        outward_deg, back_deg, distance_m = _geodesic(
+            "inv", self.longitude, self.latitude, longitude, latitude
+        )
+        return np.where(distance_m > 1e-3, (back_deg - outward_deg) % 360.0 - 180.0, 0.0)
+
     def to_geographic(self, north_km: ArrayLike, east_km: ArrayLike) -> tuple[Floats, Floats]:
         """(latitude, longitude)"""
         azimuth_deg = np.degrees(np.arctan2(east_km, north_km))

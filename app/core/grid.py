@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -69,6 +69,9 @@ class VelocityGrid:
     def shape(self) -> tuple[int, int, int]:
         return len(self.depth_km), len(self.y), len(self.x)
 
+    def with_fields(self, **fields: Floats) -> "VelocityGrid":
+        return replace(self, fields={**self.fields, **fields})
+
     def digest(self) -> str:
         """The same for grids with the same content."""
         content = hashlib.sha256(repr((self.frame, sorted(self.fields))).encode())
@@ -88,6 +91,12 @@ class VelocityGrid:
         if self.frame is not None:
             return self.frame.to_geographic(x, y)
         return y, np.where(np.abs(x) > 180.0, (x + 180.0) % 360.0 - 180.0, x)
+
+    def nearest_node(self, x: float, y: float, depth_km: float) -> tuple[int, int, int]:
+        """As the fields are indexed."""
+        pairs = (self.depth_km, depth_km), (self.y, y), (self.x, x)
+        k, j, i = (int(np.abs(nodes - at).argmin()) for nodes, at in pairs)
+        return k, j, i
 
     def inner_bounds(self) -> Floats:
         """Rows x, y, depth of (low, high), without the far nodes that pad a tomographic grid."""
@@ -121,6 +130,13 @@ class VelocityGrid:
             # A hole with no weight must not spread to the nodes beside it.
             total = total + np.where(weight == 0.0, 0.0, weight * values[k, j, i])
         return total
+
+    def sample_extended(
+        self, field: str, x: ArrayLike, y: ArrayLike, depth_km: ArrayLike
+    ) -> Floats:
+        """As `sample`, but the edge's values continue outside the nodes."""
+        axes = zip((x, y, depth_km), (self.x, self.y, self.depth_km), strict=True)
+        return self.sample(field, *(np.clip(at, nodes[0], nodes[-1]) for at, nodes in axes))
 
 
 def longitude_near(nodes: Floats, longitude: ArrayLike) -> Floats:

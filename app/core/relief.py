@@ -1,5 +1,6 @@
 """The height of the land and the seafloor."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,11 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, NamedArrays
 from .errors import RiftscopeError
+from .geodesy import LocalFrame, centre_of
 from .grid import longitude_near, neighbours
+
+Surface = Callable[[Floats, Floats], Floats]
+"""The depth in km of the ground or the seafloor, from latitude and longitude."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +44,19 @@ class Relief:
                 share = row_weight * weight
                 total = total + np.where(share == 0.0, 0.0, share * self.elevation_m[row, column])
         return total
+
+
+def surface_through(places: Floats) -> Surface:
+    """Through rows of latitude, longitude and depth, by inverse cubed distance."""
+    frame = LocalFrame(*centre_of(places[:, 0], places[:, 1]))
+    known = list(zip(*frame.to_local(places[:, 0], places[:, 1]), places[:, 2], strict=True))
+
+    def surface(latitude: Floats, longitude: Floats) -> Floats:
+        north, east = frame.to_local(latitude, longitude)
+        total, weights = np.zeros((2, *north.shape))
+        for north_km, east_km, depth_km in known:
+            weight = (np.hypot(north - north_km, east - east_km) + 1e-6) ** -3
+            total, weights = total + weight * depth_km, weights + weight
+        return np.asarray(total / weights)
+
+    return surface

@@ -25,7 +25,7 @@ from ..core.records import (
 )
 from ..core.signal import Trace
 from ..core.times import NS_PER_S, compact_time, iso_time, to_ns
-from ..core.traveltime import FirstArrivals
+from ..core.traveltime import GridArrivals
 from ..formats.contents import Contents, EventBundle
 from ..formats.registry import read_source
 from ..formats.responses import flat_response
@@ -81,13 +81,14 @@ def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
             )
         )
     edit.options[type(ROCK).__name__] = asdict(ROCK)
-    sources = list(_sources(rng))
+    sources, rock = list(_sources(rng)), GridArrivals(grid, stations)
+    rock.prepare(progress=progress)
     truth: list[list[object]] = [[*_TRUTH_COLUMNS.split()]]
     synthesiser, folder = Synthesiser(rng), project.folder / "synthetic-records"
     folder.mkdir(exist_ok=True)
     for index, (event, origin, kind, tensor) in enumerate(sources):
         progress(index, len(sources), "Making synthetic records")
-        paths = _paths(origin, stations)
+        paths = _paths(origin, stations, rock)
         start_ns = (origin.time_ns // NS_PER_S - _BEFORE_S) * NS_PER_S
         time_s = np.arange(_LENGTH_S * RATE_HZ) / RATE_HZ + (start_ns - origin.time_ns) / NS_PER_S
         counts, clarity = synthesiser.records(tensor, event.magnitude or 0.0, paths, time_s)
@@ -147,22 +148,18 @@ def _source(index: int, rng: np.random.Generator) -> tuple[str, Floats]:
     return "fault", DoubleCouple.from_plane(*plane).tensor
 
 
-def _paths(origin: Origin, stations: list[Station]) -> Paths:
+def _paths(origin: Origin, stations: list[Station], rock: GridArrivals) -> Paths:
     latitude, longitude, depth_km = np.transpose(
         [(s.latitude, s.longitude, s.depth_km) for s in stations]
     )
-    distance_km, azimuth_deg = distance_azimuth(
-        origin.latitude, origin.longitude, latitude, longitude
-    )
-    source_km = origin.depth_km or 0.0
-    p, s = (FirstArrivals(PROFILE).rays(wave, distance_km, source_km, depth_km) for wave in "PS")
-    length_km = np.maximum(np.hypot(distance_km, source_km - depth_km), 0.5)
+    source = origin.latitude, origin.longitude, origin.depth_km or 0.0
+    distance_km, azimuth_deg = distance_azimuth(*source[:2], latitude, longitude)
     return Paths(
         azimuth_deg,
-        length_km,
-        p,
-        s,
-        (PROFILE.velocity_at(source_km, "P", VP_VS), PROFILE.velocity_at(source_km, "S", VP_VS)),
+        np.maximum(np.hypot(distance_km, source[2] - depth_km), 0.5),
+        rock.rays_to(stations, "P", *source),
+        rock.rays_to(stations, "S", *source),
+        (rock.velocity_at(*source, "P"), rock.velocity_at(*source, "S")),
         PROFILE.vp_km_s[0],
         PROFILE.vp_km_s[0] / VP_VS,
     )

@@ -18,19 +18,20 @@ BODIES = (
     ((7, 4, 2), -1.5),
 )  # fmt: skip
 _BODY_RADII_KM = (1.5, 1.5, 0.8)
+_RATIO_PER_KM_S = -0.1
 
 
 def synthetic_grid() -> VelocityGrid:
-    x, y, depth = (
-        np.arange(-1.0, 14.1, 0.5),
-        np.arange(-2.0, 19.1, 0.5),
-        np.arange(-0.75, 5.1, 0.25),
-    )
+    """The slow bodies are given a high Vp/Vs, which is not from the study."""
+    x, y = np.arange(-3.0, 15.1, 0.25), np.arange(-4.0, 20.1, 0.25)
+    depth = np.append(np.arange(-1.0, 5.1, 0.125), _DEPTH_KM[-1])
     nodes = x, y[:, None], depth[:, None, None]
     vp = np.interp(nodes[2], _DEPTH_KM, _VP_KM_S) + np.zeros((len(y), len(x)))
+    ratio = np.full(vp.shape, VP_VS)
     for centre, departure in BODIES:
         terms = zip(nodes, centre, _BODY_RADII_KM, strict=True)
-        vp += departure * np.exp(
-            -sum(((at - middle) / radius) ** 2 for at, middle, radius in terms)
-        )
-    return VelocityGrid(x, y, depth, {"vp_km_s": vp}, FRAME)
+        shape = np.exp(-sum(((at - middle) / radius) ** 2 for at, middle, radius in terms))
+        vp += departure * shape
+        ratio += _RATIO_PER_KM_S * min(departure, 0.0) * shape
+    fields = {"vp_km_s": vp.round(3), "vs_km_s": (vp / ratio).round(3)}
+    return VelocityGrid(x, y, depth, fields, FRAME)

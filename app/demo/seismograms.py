@@ -8,7 +8,7 @@ from ..core.arrays import Floats
 from ..core.magnitude import MagnitudeSettings
 from ..core.magnitude.moment import moment_of_magnitude, source_radius_m
 from ..core.mechanism import p_radiation, ray_directions, s_radiation
-from ..core.traveltime import Rays
+from ..core.traveltime import StationRays
 
 RATE_HZ = 200.0
 COUNTS_PER_M_S = 4e8
@@ -24,8 +24,8 @@ class Paths:
 
     azimuth_deg: Floats
     length_km: Floats
-    p: Rays
-    s: Rays
+    p: StationRays
+    s: StationRays
     source_km_s: tuple[float, float]
     """Vp and Vs."""
     surface_vp_km_s: float
@@ -139,18 +139,18 @@ def _at_station(
 
 
 def _p_motion(tensor: Floats, paths: Paths) -> Floats:
-    amplitude = p_radiation(tensor, ray_directions(paths.azimuth_deg, paths.p.takeoff_deg))
-    incidence = np.arcsin(np.minimum(paths.p.horizontal_s_km * paths.surface_vp_km_s, 0.9))
+    amplitude = p_radiation(tensor, ray_directions(paths.p.azimuth_deg, paths.p.takeoff_deg))
+    incidence = np.arcsin(np.minimum(paths.p.arriving_s_km * paths.surface_vp_km_s, 0.9))
     return _at_station(
         paths.azimuth_deg, amplitude * np.cos(incidence), amplitude * np.sin(incidence), 0.0
     )
 
 
 def _s_motion(tensor: Floats, paths: Paths) -> Floats:
-    azimuth_deg, takeoff_deg = paths.azimuth_deg, paths.s.takeoff_deg
+    azimuth_deg, takeoff_deg = paths.s.azimuth_deg, paths.s.takeoff_deg
     across = s_radiation(tensor, ray_directions(azimuth_deg, takeoff_deg))
     # SV points toward greater take-off angle, and keeps that sense as the ray turns upward.
     sv = np.sum(across * ray_directions(azimuth_deg, takeoff_deg + 90.0), axis=1)
     sh = np.sum(across * ray_directions(azimuth_deg + 90.0, 90.0), axis=1)
-    incidence = np.arcsin(np.minimum(paths.s.horizontal_s_km * paths.surface_vs_km_s, 0.9))
-    return _at_station(azimuth_deg, sv * np.sin(incidence), -sv * np.cos(incidence), sh)
+    incidence = np.arcsin(np.minimum(paths.s.arriving_s_km * paths.surface_vs_km_s, 0.9))
+    return _at_station(paths.azimuth_deg, sv * np.sin(incidence), -sv * np.cos(incidence), sh)

@@ -4,7 +4,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..core.records import AmplitudeRatio, Covariance, Event, FirstMotion, Mechanism, Origin, Pick
+from ..core.records import (
+    AmplitudeRatio,
+    Covariance,
+    Event,
+    FirstMotion,
+    Mechanism,
+    Origin,
+    Pick,
+    Station,
+    StationAlias,
+    StationCorrection,
+    digest_of,
+)
 from ..core.stations import split_name
 from ..formats.contents import EventBundle
 from .rows import TABLES, loaded_value
@@ -97,6 +109,38 @@ def preferred_mechanisms(project: Project) -> dict[int, Mechanism]:
         return {each.event_id: each for each in map(table.record, project._query(query))}
 
     return project.derived(preferred_mechanisms, (Event, Mechanism), build)
+
+
+def picks_digest(project: Project, polarities: bool = False) -> str:
+    """A fingerprint of every pick, station and shot, without loading the picks."""
+
+    def build() -> str:
+        mixed = "(id % 9973 + 1) * (time_ns % 1000003 + unicode(phase) + length(station))"
+        signs = "total((id % 9973 + 1) * polarity)" if polarities else "0"
+        return digest_of(
+            project._query(
+                f"SELECT count(*), sum({mixed}), total(uncertainty_s), {signs} FROM picks "
+                "WHERE enabled"
+            ),
+            project._query(
+                "SELECT id, fixed, fixed_depth_km FROM events WHERE fixed OR fixed_depth_km NOTNULL"
+            ),
+            *(project.records(kind) for kind in (Station, StationAlias, StationCorrection)),
+        )
+
+    return project.derived((picks_digest, polarities), (Pick, Event, *project.STATION_KINDS), build)
+
+
+def former_places(project: Project) -> dict[int, tuple[float, float, float | None]]:
+    """By event id, the place of its latest origin from another model than its preferred one's."""
+    query = """
+        SELECT o.event_id, o.latitude, o.longitude, o.depth_km FROM origins o
+        JOIN events e ON e.id = o.event_id JOIN origins p ON p.id = e.preferred_origin_id
+        WHERE o.model_name IS NOT p.model_name AND NOT o.rejected ORDER BY o.id
+    """
+    return project.derived(
+        former_places, (Event, Origin), lambda: {row[0]: row[1:] for row in project._query(query)}
+    )
 
 
 def first_pick_times(project: Project) -> list[tuple[int, int]]:

@@ -17,6 +17,7 @@ from .edit import Change, Edit, Step
 from .rows import TABLES, Kind
 
 DATABASE_NAME = "riftscope.sqlite"
+_GRIDS_KEPT = 4
 Value = TypeVar("Value")
 
 
@@ -25,6 +26,9 @@ class Project:
 
     Any thread may use it, and other programs may have it open at the same time.
     """
+
+    STATION_KINDS = Station, StationAlias, Channel, StationCorrection
+    """What `stations` is made of."""
 
     def __init__(self, folder: str | os.PathLike[str], create: bool = False) -> None:
         self.folder = Path(folder).resolve()
@@ -108,7 +112,7 @@ class Project:
         def build() -> StationIndex:
             return StationIndex(*map(self.records, kinds))
 
-        kinds = Station, StationAlias, Channel, StationCorrection
+        kinds = self.STATION_KINDS
         return self.derived(StationIndex, kinds, build)
 
     def grid(self, model: Model) -> VelocityGrid:
@@ -117,7 +121,14 @@ class Project:
 
         if model.grid_digest is None:
             raise ProjectError(f"{model.name} is not a 3-D model.")
-        return read_grid(Source(self._stored_file(model.grid_digest, model.name)))
+        kept: dict[str, VelocityGrid] = self.derived(VelocityGrid, (), dict)
+        grid = kept.pop(model.grid_digest, None) or read_grid(
+            Source(self._stored_file(model.grid_digest, model.name))
+        )
+        kept[model.grid_digest] = grid
+        for older in list(kept)[:-_GRIDS_KEPT]:
+            kept.pop(older, None)
+        return grid
 
     def arrays(self, digest: str, owner: str) -> NamedArrays:
         """What an edit attached. `owner` names it if the file is lost."""
@@ -128,6 +139,26 @@ class Project:
             return read_arrays(path)
         except OSError:
             raise ProjectError(f"{path}: the file of {owner} is damaged.") from None
+
+    def checkpoint(self, digest: str) -> NamedArrays | None:
+        """How far the interrupted work with these inputs had come, if there is any."""
+        name = f"unfinished-{digest}"
+        return self.arrays(name, "an unfinished run") if self._file_path(name).is_file() else None
+
+    @property
+    def has_checkpoint(self) -> bool:
+        return any(self._file_path("").parent.glob("unfinished-*.nc"))
+
+    def set_checkpoint(self, digest: str, arrays: NamedArrays | None) -> None:
+        """Kept outside the history, and only the latest. None removes it."""
+        from ..formats.arrays import write_arrays
+
+        kept = self._file_path(f"unfinished-{digest}")
+        if arrays is not None:
+            self._store_file(kept.stem, partial(write_arrays, arrays))
+        for path in kept.parent.glob("unfinished-*.nc"):
+            if (path == kept) == (arrays is None):
+                path.unlink(missing_ok=True)
 
     def _stored_file(self, digest: str, owner: str) -> Path:
         if not (path := self._file_path(digest)).is_file():

@@ -184,7 +184,7 @@ class _EventPicker:
         assert origin is not None
         shifts_s = np.linspace(-_WIDEST_SHIFT_S, _WIDEST_SHIFT_S, 101)
         score = np.zeros(len(shifts_s))
-        for site, path in review.paths.items():
+        for site, path in review.timed_paths.items():
             half_ns = self._half_window_ns(origin, path.predicted_ns["P"], 1.0)
             for finder in self._finders.get((site, "P"), ()):
                 for index, shift_s in enumerate(shifts_s):
@@ -202,7 +202,7 @@ class _EventPicker:
     def _predicted(self, review: EventReview, widening: float) -> Iterator[Pick]:
         origin = review.origin
         assert origin is not None
-        for site in sorted(self._records.sensors.keys() & review.paths.keys()):
+        for site in sorted(self._records.sensors.keys() & review.timed_paths.keys()):
             p_ns, s_ns = (review.paths[site].predicted_ns[wave] for wave in "PS")
             p_half, s_half = (self._half_window_ns(origin, each, widening) for each in (p_ns, s_ns))
             between_ns = (p_ns + s_ns) // 2

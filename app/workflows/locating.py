@@ -5,34 +5,34 @@ from concurrent.futures import Executor
 from dataclasses import astuple, dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ..core import location
 from ..core.errors import RiftscopeError
 from ..core.location import LocationSettings, NotLocatableError, Observation
 from ..core.location.locator import require_enough
 from ..core.progress import Progress, no_progress
 from ..core.records import (
-    Channel,
     Event,
     Model,
     Option,
     Origin,
     Pick,
     Station,
-    StationAlias,
-    StationCorrection,
     StationDelay,
     digest_of,
     new_id,
 )
 from ..core.stations import StationIndex
+from ..core.traveltime import GridArrivals, Medium
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
 from .batch import Outcome, chosen_events, map_tasks, sole_event_id
-from .models import find_model, location_model, require_profile, station_delays
+from .models import find_model, location_model, model_medium, station_delays
 from .options import keep_settings, project_settings
 
-NO_MODEL = "There is no location model. Import a 1-D velocity model, or choose one under Model."
+NO_MODEL = "There is no location model. Import a velocity model, or choose one under Model."
 
 
 class LocationTask(NamedTuple):
@@ -42,6 +42,7 @@ class LocationTask(NamedTuple):
     known: Origin | None
     observations: list[Observation]
     model: Model
+    medium: Medium
     settings: LocationSettings
     unplaced: int = 0
     """How many picks match no station."""
@@ -63,7 +64,12 @@ class LocationTask(NamedTuple):
             for p, s, d in self.observations
         )
         held = self.event.fixed, self.event.fixed_depth_km
-        return digest_of(readings, held, self.model.id, astuple(self.settings))
+        return digest_of(readings, held, self.model.id, self.model.profile, astuple(self.settings))
+
+    @property
+    def current(self) -> Origin | None:
+        """The event's origin, if it was computed from these very inputs."""
+        return self.known if self.known and self.known.inputs_digest == self.digest else None
 
     def require_enough(self) -> None:
         try:
@@ -75,15 +81,14 @@ class LocationTask(NamedTuple):
             raise NotLocatableError(f"{left_out} {error}") from None
 
     def run(self) -> Origin:
-        profile, event = self.model.profile, self.event
-        assert profile is not None
+        event = self.event
         if event.fixed and self.known is not None:
             held = replace(self.known, id=new_id(), method="fixed")
-            origin = location.measure_residuals(held, self.observations, profile, self.settings)
+            origin = location.measure_residuals(held, self.observations, self.medium, self.settings)
         else:
             self.require_enough()
             origin = location.locate(
-                self.observations, profile, self.settings, event.fixed_depth_km
+                self.observations, self.medium, self.settings, event.fixed_depth_km
             )
         return replace(origin, inputs_digest=self.digest, model_name=self.model.name)
 
@@ -96,6 +101,25 @@ class Locator:
     model: Model | None
     delays: dict[int, StationDelay]
     settings: LocationSettings
+    medium: Medium | None
+    obstacle: str = "The project has no station positions yet."
+    """Why a model has no `medium`."""
+
+    @classmethod
+    def of(cls, project: Project, model: Model | None, settings: LocationSettings) -> "Locator":
+        medium = model_medium(project, model, settings.vp_vs) if model else None
+        return cls(project.stations, model, station_delays(project, model), settings, medium)
+
+    @property
+    def is_3d(self) -> bool:
+        return isinstance(self.medium, GridArrivals)
+
+    def prepare(self, progress: Progress = no_progress) -> None:
+        """Solve a 3-D model's time fields, after which rays come at once."""
+        if isinstance(self.medium, GridArrivals):
+            self.medium.prepare(progress=progress)
+            self.medium.trace(np.zeros(1, dtype=np.int64), np.ones((1, 3)))  # loads the kernels
+            self.medium.estimate(np.zeros(1, dtype=np.int64), np.ones((1, 3)))
 
     def delay_s(self, station: Station, wave: str | None) -> float:
         delay = self.delays.get(station.id)
@@ -112,27 +136,39 @@ class Locator:
     def task(self, bundle: EventBundle) -> LocationTask:
         if self.model is None:
             raise NotLocatableError(NO_MODEL)
+        if self.medium is None:
+            raise NotLocatableError(self.obstacle)
         observations = self.observations(bundle.picks)
         unplaced = sum(bool(pick.wave) for pick in bundle.picks) - len(observations)
         return LocationTask(
-            bundle.event, bundle.origin, observations, self.model, self.settings, unplaced
+            bundle.event,
+            bundle.origin,
+            observations,
+            self.model,
+            self.medium,
+            self.settings,
+            unplaced,
         )
 
     def is_out_of_date(self, bundle: EventBundle) -> bool:
         """Whether the inputs have changed since the origin was computed here."""
         if bundle.origin is None or bundle.origin.inputs_digest is None:
             return False
-        return self.model is None or self.task(bundle).digest != bundle.origin.inputs_digest
+        return self.medium is None or self.task(bundle).digest != bundle.origin.inputs_digest
 
 
 def project_locator(project: Project) -> Locator:
     def build() -> Locator:
-        model, settings = location_model(project), project_settings(project, LocationSettings)
-        return Locator(project.stations, model, station_delays(project, model), settings)
+        settings = project_settings(project, LocationSettings)
+        model = location_model(project)
+        try:
+            return Locator.of(project, model, settings)
+        except RiftscopeError as error:  # a lost volume must not keep the project from opening
+            return Locator(project.stations, model, {}, settings, None, str(error))
 
     return project.derived(
         Locator,
-        (Station, StationAlias, StationCorrection, Channel, Model, StationDelay, Option),
+        (Model, StationDelay, Option, *project.STATION_KINDS),
         build,
     )
 
@@ -153,15 +189,12 @@ def locate_events(
 
     An origin whose inputs have not changed is kept. A fixed event only gets residuals.
     """
-    chosen = find_model(project, model)
-    require_profile(chosen)
     settings = settings or project_settings(project, LocationSettings)
-    locator = Locator(project.stations, chosen, station_delays(project, chosen), settings)
+    locator = Locator.of(project, find_model(project, model), settings)
     bundles = [bundle for bundle in chosen_events(project, events) if bundle.picks or events]
     if not bundles:
         raise RiftscopeError("No event has picks, so there is nothing to locate.")
-    tasks = [locator.task(bundle) for bundle in bundles]
-    outcomes = map_tasks(_locate, tasks, "Locating", progress, executor)
+    outcomes = locate_bundles(bundles, locator, progress, executor)
     fresh = [each.result for each in outcomes if each.result and each.is_new]
     edit = Edit(f"Locate {counted(len(fresh), 'event')}")
     for origin in fresh:
@@ -170,8 +203,22 @@ def locate_events(
     return keep_settings(project, settings, edit), outcomes
 
 
+def locate_bundles(
+    bundles: Sequence[EventBundle],
+    locator: Locator,
+    progress: Progress = no_progress,
+    executor: Executor | None = None,
+) -> list[Outcome[Origin]]:
+    tasks = [locator.task(bundle) for bundle in bundles]
+    if isinstance(medium := locator.medium, GridArrivals):
+        used = [each for task in tasks for each in task.observations]
+        is_s = [each.pick.wave == "S" for each in used]
+        medium.prepare(medium.fields([each.station for each in used], is_s), progress)
+    return map_tasks(_locate, tasks, "Locating", progress, executor)
+
+
 def _locate(task: LocationTask) -> Outcome[Origin]:
-    if task.known is not None and task.known.inputs_digest == task.digest:
+    if task.current:
         return Outcome(task.event, task.known, is_new=False)
     try:
         return Outcome(task.event, task.run())

@@ -62,13 +62,13 @@ def network_grid(
     locator: Locator, sites: Sequence[str], time_ns: int
 ) -> tuple[list[str], SearchGrid]:
     """The stations that can take part, and the grid for them."""
-    running, model = locator.stations.running(time_ns), locator.model
+    running = locator.stations.running(time_ns)
     placed = [site for site in sorted(sites) if site in running]
-    if len(placed) < 3 or model is None or model.profile is None:
+    if len(placed) < 3 or locator.medium is None:
         return sorted(sites), plain_grid(len(sites), _WIDTH_WITHOUT_POSITIONS_KM)
     stations = tuple(running[site] for site in placed)
     delays_s = tuple(locator.delay_s(station, wave) for station in stations for wave in "PS")
-    return placed, _grid(stations, FirstArrivals(model.profile, locator.settings.vp_vs), delays_s)
+    return placed, _grid(stations, locator.medium.layered, delays_s)
 
 
 def scan(

@@ -1,5 +1,6 @@
 """One event as an analyst sees it: picks, origin, rays and first motions, in agreement."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -22,7 +23,6 @@ from ..core.mechanism import (
 from ..core.records import Arrival, FirstMotion, Mechanism, Origin, Pick, Station, digest_of
 from ..core.signal.rotation import Approach
 from ..core.times import seconds_between, to_ns
-from ..core.traveltime import FirstArrivals
 from ..formats.contents import EventBundle
 from ..project import Project
 from .locating import Locator, project_locator
@@ -38,6 +38,8 @@ class StationPath(NamedTuple):
     distance_km: float
     azimuth_deg: float
     predicted_ns: dict[str, int]
+    leaving_deg: dict[str, float]
+    """The azimuth in which the ray sets off."""
     takeoff_deg: dict[str, float]
     slowness_s_km: dict[str, float]
 
@@ -73,7 +75,7 @@ class EventReview:
     mechanism_settings: MechanismSettings
     draft: Mechanism | None = None
     trace_rays: bool = True
-    """False while the kernels are still being compiled: stored rays then stand in."""
+    """False while kernels or time fields are being made ready: stored rays then stand in."""
 
     @property
     def origin(self) -> Origin | None:
@@ -101,35 +103,36 @@ class EventReview:
 
     @cached_property
     def paths(self) -> dict[str, StationPath]:
-        origin, stations, model = self.origin, list(self.stations.values()), self.locator.model
+        origin, stations, medium = self.origin, list(self.stations.values()), self.locator.medium
         if origin is None or not stations:
             return {}
-        latitude, longitude, depth_km = np.transpose(
-            [(s.latitude, s.longitude, s.depth_km) for s in stations]
-        )
-        distance_km, azimuth_deg = distance_azimuth(
-            origin.latitude, origin.longitude, latitude, longitude
-        )
+        places = np.transpose([(s.latitude, s.longitude) for s in stations])
+        geometry = np.transpose(distance_azimuth(origin.latitude, origin.longitude, *places))
         paths = [
-            StationPath(x, a, {}, {}, {})
-            for x, a in zip(distance_km.tolist(), azimuth_deg.tolist(), strict=True)
+            StationPath(x, azimuth_deg, {}, {}, {}, {}) for x, azimuth_deg in geometry.tolist()
         ]
-        if self.trace_rays and model and model.profile and origin.depth_km is not None:
-            arrivals = FirstArrivals(model.profile, self.locator.settings.vp_vs)
-            for wave in "PS":
-                rays = arrivals.rays(wave, distance_km, origin.depth_km, depth_km)
-                columns = (
-                    stations,
-                    paths,
-                    rays.time_s.tolist(),
-                    rays.takeoff_deg.tolist(),
-                    rays.horizontal_s_km.tolist(),
-                )
-                for station, path, time_s, takeoff_deg, slowness_s_km in zip(*columns, strict=True):
-                    delayed_s = time_s + self.locator.delay_s(station, wave)
+        if self.trace_rays and medium and origin.depth_km is not None:
+            waves = np.array([["P"], ["S"]])
+            rays = medium.rays_to(
+                stations, waves, origin.latitude, origin.longitude, origin.depth_km
+            )
+            for station, path, both in zip(
+                stations, paths, np.transpose(rays).tolist(), strict=True
+            ):
+                # A station has both rays or neither, so that no caller need ask for each.
+                for wave, ray in (
+                    zip("PS", both, strict=True) if math.isfinite(both[0][0] + both[1][0]) else ()
+                ):
+                    delayed_s = ray[0] + self.locator.delay_s(station, wave)
                     path.predicted_ns[wave] = origin.time_ns + to_ns(delayed_s)
-                    path.takeoff_deg[wave], path.slowness_s_km[wave] = takeoff_deg, slowness_s_km
+                    path.leaving_deg[wave], path.takeoff_deg[wave] = ray[1:3]
+                    path.slowness_s_km[wave] = ray[3]
         return dict(zip(self.stations, paths, strict=True))
+
+    @property
+    def timed_paths(self) -> dict[str, StationPath]:
+        """Those to which the model has rays."""
+        return {site: path for site, path in self.paths.items() if path.predicted_ns}
 
     def arrival_ns(self, site: str, wave: str, picked: bool = True) -> int | None:
         """When a wave arrives: as picked if the pick is in use, and otherwise as predicted."""
@@ -138,22 +141,25 @@ class EventReview:
                 return each.pick.time_ns
         return self.paths[site].predicted_ns.get(wave) if site in self.paths else None
 
+    def source_velocity_km_s(self, wave: str) -> float:
+        """Only where there are predicted times."""
+        origin, medium = self.origin, self.locator.medium
+        assert origin and medium  # noqa: PT018
+        return medium.velocity_at(origin.latitude, origin.longitude, origin.depth_km or 0.0, wave)
+
     def approach(self, site: str) -> Approach | None:
         """The direction from which P reaches a station."""
         if self.origin is None or site not in self.paths:
             return None
-        station, model, slowness = (
-            self.stations[site],
-            self.locator.model,
-            self.paths[site].slowness_s_km,
-        )
+        station, medium = self.stations[site], self.locator.medium
+        slowness = self.paths[site].slowness_s_km
         back_deg = distance_azimuth(
             station.latitude, station.longitude, self.origin.latitude, self.origin.longitude
         )[1]
-        if not (slowness and model and model.profile):
+        if not ("P" in slowness and medium):
             return Approach(float(back_deg), None)
-        sine = slowness["P"] * model.profile.velocity_at(
-            station.depth_km, "P", self.locator.settings.vp_vs
+        sine = slowness["P"] * medium.velocity_at(
+            station.latitude, station.longitude, station.depth_km, "P"
         )
         return Approach(float(back_deg), float(np.degrees(np.arcsin(min(sine, 1.0)))))
 
@@ -173,7 +179,7 @@ class EventReview:
                     arrival.weight if arrival else None,
                     arrival.importance if arrival else None,
                     path.distance_km,
-                    path.azimuth_deg,
+                    path.leaving_deg[pick.wave],
                     path.takeoff_deg[pick.wave],
                 )
             readings.append(Reading(pick, site, arrival, self.locator.settings.uncertainty_s(pick)))
@@ -215,23 +221,18 @@ class EventReview:
     @cached_property
     def ratios(self) -> list[RayRatio]:
         """Those in use. One whose arrivals have since moved by a tenth of their lag is not."""
-        origin, model, found = self.origin, self.locator.model, []
+        found = []
         for each in self.bundle.ratios if self.mechanism_settings.use_ratios else ():
             path = self.paths.get(each.station)
-            if not (path and path.takeoff_deg and origin and model and model.profile):
+            if not (path and path.takeoff_deg):
                 continue
             p_ns, s_ns = (self.arrival_ns(each.station, wave) or 0 for wave in "PS")
             if 10 * max(abs(p_ns - each.p_ns), abs(s_ns - each.s_ns)) < each.s_ns - each.p_ns:
-                vp, vs = (
-                    model.profile.velocity_at(
-                        origin.depth_km or 0.0, wave, self.locator.settings.vp_vs
-                    )
-                    for wave in "PS"
-                )
+                vp, vs = map(self.source_velocity_km_s, "PS")
                 found.append(
                     RayRatio(
                         each.station,
-                        path.azimuth_deg,
+                        path.leaving_deg["P"],
                         path.takeoff_deg["P"],
                         each.ratio * (vs / vp) ** 3,
                     )
@@ -253,7 +254,7 @@ class EventReview:
         picked = {each.id for each in self.picked_rays}
         stations = [self.stations.get(m.station) if m.id in picked else None for m in self.motions]
         return location_shifts_deg(
-            self.origin, stations, self.locator, self.mechanism_settings.trials
+            self.origin, stations, self.locator.medium, self.mechanism_settings.trials
         )
 
     @cached_property

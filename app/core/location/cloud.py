@@ -9,9 +9,9 @@ from ..geodesy import LocalFrame
 from ..profile import VelocityProfile
 from ..progress import Progress, no_progress
 from ..records import Origin
-from ..traveltime import FirstArrivals
+from ..traveltime import Medium
 from .locator import NotLocatableError, depth_limit_km
-from .problem import LocationSettings, Observation, Problem
+from .problem import LocationSettings, Observation, Problem, as_medium
 from .quality import variance_factor
 
 _WALKERS, _ROUNDS, _KEPT_ROUNDS = 200, 28, 7
@@ -21,7 +21,7 @@ _FARTHEST_KM = 500.0
 def probability_cloud(
     origin: Origin,
     observations: Sequence[Observation],
-    profile: VelocityProfile,
+    model: VelocityProfile | Medium,
     settings: LocationSettings | None = None,
     progress: Progress = no_progress,
 ) -> Floats:
@@ -35,14 +35,14 @@ def probability_cloud(
     if origin.covariance is None or origin.depth_km is None or len(used) < 3:
         raise NotLocatableError("A probability cloud needs an origin that was located here.")
     problem, top_km = (
-        Problem(used, FirstArrivals(profile, settings.vp_vs), settings),
+        Problem(used, as_medium(model, settings), settings),
         depth_limit_km(used, settings),
     )
     problem.centre_on(LocalFrame(origin.latitude, origin.longitude))
     precision = np.array([weights[each.pick.id] for each in used]) / problem.sigma_s**2
 
     def chi_square(places: Floats) -> Floats:
-        residual_s = problem.time_s - problem.travel_times(
+        residual_s = problem.time_s - problem.predictor.times(
             np.clip(places, -_FARTHEST_KM, _FARTHEST_KM)
         )
         residual_s -= (residual_s @ precision / precision.sum())[:, None]  # the best origin time

@@ -12,17 +12,20 @@ from ..geodesy import LocalFrame, distance_azimuth
 from ..profile import VelocityProfile
 from ..records import Arrival, Origin
 from ..times import seconds_between, to_ns
-from ..traveltime import FirstArrivals
+from ..traveltime import Medium
 from ..version import VERSION
 from ..wording import counted, listed
 from . import differential
 from .descent import Descent, Fit
 from .misfit_kernels import CAUCHY, HAMPEL, SQUARES
-from .problem import LocationSettings, Observation, Problem
+from .predictors import GridPredictor
+from .problem import LocationSettings, Observation, Problem, as_medium
 from .quality import azimuthal_gap_deg, cautions, formal_errors
 from .search import starting_points
 
 _FINE_KM = 2e-4
+_SHARPENINGS = 2
+_NO_RAY = "Left out because no ray was found"
 _SPARE_PICKS_TO_JUDGE = 2  # with one spare pick, any of them could be the blunder
 
 
@@ -32,23 +35,48 @@ class NotLocatableError(RiftscopeError):
 
 def locate(
     observations: Sequence[Observation],
-    profile: VelocityProfile,
+    model: VelocityProfile | Medium,
     settings: LocationSettings | None = None,
     fixed_depth_km: float | None = None,
 ) -> Origin:
     """The origin that best explains the enabled picks, with an arrival for every pick."""
     settings = settings or LocationSettings()
     observations = [each for each in observations if each.pick.wave]
-    used = [each for each in observations if each.pick.enabled]
+    medium = as_medium(model, settings)
+    used = [each for each in observations if each.pick.enabled and medium.reaches(each.station)]
+    while True:
+        try:
+            return _locate(observations, used, medium, settings, fixed_depth_km)
+        except _FailedRaysError as failed:
+            used = [each for each, is_lost in zip(used, failed.args[0], strict=True) if not is_lost]
+
+
+class _FailedRaysError(Exception):
+    """With a flag for each pick in use."""
+
+
+def _locate(
+    observations: Sequence[Observation],
+    used: Sequence[Observation],
+    medium: Medium,
+    settings: LocationSettings,
+    fixed_depth_km: float | None,
+) -> Origin:
     depth_fixed = fixed_depth_km is not None
     require_enough(used, depth_fixed)
-    problem = Problem(used, FirstArrivals(profile, settings.vp_vs), settings)
+    problem = Problem(used, medium, settings)
     top_km = depth_limit_km(used, settings)
     descent = Descent(problem, top_km, depth_fixed)
     robust = settings.reject_blunders and descent.spare_picks >= _SPARE_PICKS_TO_JUDGE
 
     minima = _minima(descent, fixed_depth_km, CAUCHY if robust else SQUARES)
     fit, loss, scale = minima[0], HAMPEL if robust else SQUARES, descent.scale(minima[0])
+    if isinstance(problem.predictor, GridPredictor):
+        for _ in range(_SHARPENINGS):
+            if (failed := problem.predictor.sharpen(fit.trial[:3])).any():
+                raise _FailedRaysError(failed)
+            fit = descent.run(descent.at(fit.trial), loss, 10.0 * _FINE_KM, scale)
+        minima = [fit, *(descent.at(each.trial) for each in minima[1:])]
     if settings.misfit == "edt":
         sigma_s = problem.sigma_s * scale
         peaks = (differential.maximise(descent, each, scale, _FINE_KM) for each in minima)
@@ -75,9 +103,9 @@ def locate(
         covariance=errors.covariance,
         method="equal differential time" if settings.misfit == "edt" else "least squares",
     )
-    enabled = np.array([each.pick.enabled for each in observations])
+    in_use = {id(each) for each in used}
     shares = np.zeros((2, len(observations)))
-    shares[:, enabled] = weights, errors.importance
+    shares[:, [id(each) in in_use for each in observations]] = weights, errors.importance
     origin = _with_arrivals(origin, observations, problem.model, settings, *shares)
 
     rivals = (
@@ -89,8 +117,10 @@ def locate(
     spare_picks = int(np.count_nonzero(weights)) - descent.unknowns
     ground_km = float(np.median(problem.depth_km))
     notes = cautions(origin, ground_km, top_km, next(rivals, None), spare_picks)
+    notes += _ray_notes(origin, observations)
     if blunders := [
-        f"{used[i].station.code} {used[i].pick.phase}" for i in np.flatnonzero(weights == 0)
+        f"{used[i].station.code} {used[i].pick.phase}"
+        for i in np.flatnonzero(weights == 0).tolist()
     ]:
         notes.append(f"Left out as far off: {listed(blunders)}.")
     return replace(origin, notes=tuple(notes))
@@ -99,7 +129,7 @@ def locate(
 def measure_residuals(
     origin: Origin,
     observations: Sequence[Observation],
-    profile: VelocityProfile,
+    model: VelocityProfile | Medium,
     settings: LocationSettings | None = None,
 ) -> Origin:
     """The same hypocentre with the residuals and rays of these picks, as for a shot."""
@@ -108,8 +138,20 @@ def measure_residuals(
     weights = np.array([float(each.pick.enabled) for each in observations])
     if origin.depth_km is None or not weights.any():
         raise NotLocatableError("Residuals need a depth and a pick at a known station.")
-    model = FirstArrivals(profile, settings.vp_vs)
-    return _with_arrivals(origin, observations, model, settings, weights, np.zeros(len(weights)))
+    origin = _with_arrivals(
+        origin, observations, as_medium(model, settings), settings, weights, np.zeros(len(weights))
+    )
+    notes = [note for note in origin.notes if not note.startswith(_NO_RAY)]
+    return replace(origin, notes=(*notes, *_ray_notes(origin, observations)))
+
+
+def _ray_notes(origin: Origin, observations: Sequence[Observation]) -> list[str]:
+    lost = [
+        f"{each.station.code} {each.pick.phase}"
+        for each, arrival in zip(observations, origin.arrivals, strict=True)
+        if each.pick.enabled and arrival.residual_s is None
+    ]
+    return [f"{_NO_RAY}: {listed(lost)}."] if lost else []
 
 
 def depth_limit_km(used: Sequence[Observation], settings: LocationSettings) -> float:
@@ -165,16 +207,15 @@ def _recentred(descent: Descent, fit: Fit) -> Fit:
 def _with_arrivals(
     origin: Origin,
     observations: Sequence[Observation],
-    model: FirstArrivals,
+    model: Medium,
     settings: LocationSettings,
     weights: Floats,
     importance: Floats,
 ) -> Origin:
-    latitude, longitude, receiver_km, observed_s, sigma_s = np.array([
+    latitude, longitude, observed_s, sigma_s = np.array([
         (
             station.latitude,
             station.longitude,
-            station.depth_km,
             seconds_between(origin.time_ns, pick.time_ns) - delay_s,
             settings.uncertainty_s(pick),
         )
@@ -184,20 +225,23 @@ def _with_arrivals(
         origin.latitude, origin.longitude, latitude, longitude
     )
     waves = [each.pick.wave or "" for each in observations]
-    rays = model.rays(waves, distance_km, origin.depth_km or 0.0, receiver_km)
-    residual_s = observed_s - rays.time_s
+    stations = [each.station for each in observations]
+    rays = model.rays_to(stations, waves, origin.latitude, origin.longitude, origin.depth_km or 0.0)
+    residual_s, weights = observed_s - rays.time_s, weights * np.isfinite(rays.time_s)
+    if not weights.any():
+        raise NotLocatableError("No ray was found to any station.")
     rows = np.column_stack(
-        [residual_s, weights, importance, distance_km, azimuth_deg, rays.takeoff_deg]
+        [residual_s, weights, importance, distance_km, rays.azimuth_deg, rays.takeoff_deg]
     )
     used, precision = weights > 0.0, weights / sigma_s**2
     return replace(
         origin,
-        rms_s=math.sqrt(precision @ residual_s**2 / precision.sum()),
+        rms_s=math.sqrt(precision[used] @ residual_s[used] ** 2 / precision.sum()),
         gap_deg=azimuthal_gap_deg(azimuth_deg[used]),
         nearest_km=float(distance_km[used].min()),
         used_picks=int(used.sum()),
         arrivals=tuple(
-            Arrival(each.pick.id, *row)
+            Arrival(each.pick.id, *(None if math.isnan(value) else value for value in row))
             for each, row in zip(observations, rows.round(6).tolist(), strict=True)
         ),
         settings=asdict(settings),

@@ -11,7 +11,9 @@ from ..geodesy import LocalFrame
 from ..records import Pick, Station
 from ..settings import Settings, setting
 from ..times import NS_PER_S
-from ..traveltime.first_arrivals import DEFAULT_VP_VS, FirstArrivals, RayTracer
+from ..traveltime import FirstArrivals, GridArrivals, Medium, VelocityProfile
+from ..traveltime.first_arrivals import DEFAULT_VP_VS
+from .predictors import GridPredictor, LayerPredictor
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,15 @@ class Observation(NamedTuple):
     delay_s: float = 0.0
 
 
+def as_medium(model: VelocityProfile | Medium, settings: LocationSettings) -> Medium:
+    return FirstArrivals(model, settings.vp_vs) if isinstance(model, VelocityProfile) else model
+
+
 class Problem:
     """Observations as arrays in a local frame. A trial is (north_km, east_km, depth_km, time_s)."""
 
     def __init__(
-        self, observations: Sequence[Observation], model: FirstArrivals, settings: LocationSettings
+        self, observations: Sequence[Observation], model: Medium, settings: LocationSettings
     ) -> None:
         self.model = model
         self.reference_ns = min(each.pick.time_ns for each in observations)
@@ -78,7 +84,12 @@ class Problem:
         ]).T.copy()  # fmt: skip
         self.time_s, self.sigma_s, is_s, self.latitude, self.longitude, self.depth_km = columns
         self.is_s = is_s.astype(np.int64)
-        self._tracer = RayTracer(model)
+        stations = [each.station for each in observations]
+        self.predictor = (
+            GridPredictor(model, stations, self.is_s)
+            if isinstance(model, GridArrivals)
+            else LayerPredictor(model, stations, self.is_s)
+        )
         # The middle of the three earliest picks, so that one early blunder does not decide.
         earliest = np.argsort(self.time_s)[:3]
         middle = earliest[np.argsort(self.latitude[earliest])[len(earliest) // 2]]
@@ -87,28 +98,9 @@ class Problem:
     def centre_on(self, frame: LocalFrame) -> None:
         self.frame = frame
         self.north_km, self.east_km = frame.to_local(self.latitude, self.longitude)
-
-    def travel_times(self, places: Floats) -> Floats:
-        """[place, pick] from rows of north, east and depth."""
-        distance = np.hypot(places[:, :1] - self.north_km, places[:, 1:2] - self.east_km)
-        is_s, receivers = np.tile(self.is_s, len(places)), np.tile(self.depth_km, len(places))
-        sources = np.repeat(places[:, 2], len(self.is_s))
-        return np.reshape(
-            self._tracer.trace(is_s, distance.ravel(), sources, receivers)[0], distance.shape
-        )
+        self.predictor.centre_on(frame, self.north_km, self.east_km)
 
     def linearise(self, trial: Floats) -> tuple[Floats, Floats]:
         """Residuals, and the derivatives of predicted time by the trial's four values (4 × n)."""
-        north, east = trial[0] - self.north_km, trial[1] - self.east_km
-        distance = np.hypot(north, east)
-        source = np.full(len(distance), trial[2])
-        time, horizontal, downward = self._tracer.trace(self.is_s, distance, source, self.depth_km)
-        horizontal /= np.maximum(distance, 1e-12)
-        slopes = np.empty((4, len(distance)))
-        slopes[0], slopes[1], slopes[2], slopes[3] = (
-            horizontal * north,
-            horizontal * east,
-            -downward,
-            1,
-        )
-        return self.time_s - trial[3] - time, slopes
+        slopes = np.ones((4, len(self.time_s)))
+        return self.time_s - trial[3] - self.predictor.linearise(trial[:3], slopes), slopes

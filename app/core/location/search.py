@@ -49,7 +49,7 @@ def starting_points(problem: Problem, top_km: float, fixed_depth_km: float | Non
     else:
         depths_km = np.array([fixed_depth_km])
     distance_step = math.sqrt(1.25 * reach_km) / (_DISTANCES - 1)
-    table = _table(problem.model, receiver_km, tuple(depths_km), distance_step)
+    table = _table(problem.model.layered, receiver_km, tuple(depths_km), distance_step)
 
     # Halfway to equal weights, because the table's own error is alike for all picks.
     weight = problem.sigma_s**-0.5

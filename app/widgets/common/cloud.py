@@ -37,14 +37,13 @@ class CloudSampler(QObject):
         self._show(_NONE)
         if review and origin and origin.covariance and origin.inputs_digest:
             task = review.locator.task(review.bundle)
-            if profile := task.model.profile:
-                session.jobs.submit(
-                    "cloud",
-                    lambda progress: probability_cloud(
-                        origin, task.observations, profile, task.settings, progress
-                    ),
-                    self._show,
-                )
+            session.jobs.submit(
+                "cloud",
+                lambda progress: probability_cloud(
+                    origin, task.observations, task.medium, task.settings, progress
+                ),
+                self._show,
+            )
 
     def _show(self, points: Floats) -> None:
         self.points = points

@@ -14,7 +14,7 @@ from ...formats.contents import EventBundle
 from ...project import Change, Edit, Project, Step
 from ...project.queries import event_bundle
 from ...workflows import picking
-from ...workflows.locating import warm_up
+from ...workflows.locating import project_locator, warm_up
 from ...workflows.review import EventReview, review_event
 from .actions import Actions
 from .catalogue import Catalogue
@@ -25,7 +25,7 @@ from .selection import Selection
 Report = TypeVar("Report")
 _POLL_MS = 700
 _INSTANT_S = 0.05
-_DRAG, _BATCH = "drag", "batch"
+_DRAG, _BATCH, _FIELDS = "drag", "batch", "time fields"
 
 
 class Session(QObject):
@@ -48,6 +48,8 @@ class Session(QObject):
         self.is_dragging, self.remembers_views = False, True
         self._default_section: SectionLine | None = None
         self._kernels_ready, self._location_s = False, 0.0
+        self._preparing: object = None
+        self._fields_ready = True
         self._preferences: dict[str, Any] = project.state("preferences") or {}
         self.cloud = CloudSampler(self)
         self._keep_selection_valid()
@@ -138,7 +140,22 @@ class Session(QObject):
     def _review_again(self) -> None:
         self.jobs.cancel(_DRAG)
         self.is_dragging, bundle = False, self._stored_bundle()
-        self._show(review_event(self.project, bundle, self._kernels_ready) if bundle else None)
+        self._show(review_event(self.project, bundle, self._can_trace()) if bundle else None)
+
+    def _can_trace(self) -> bool:
+        """Whether rays can be had at once. If time fields are missing, a job begins on them."""
+        locator = project_locator(self.project)
+        if locator.medium is not self._preparing:
+            self.jobs.cancel(_FIELDS)
+            self._preparing, self._fields_ready = locator.medium, not locator.is_3d
+            if locator.is_3d:
+                self.jobs.submit(_FIELDS, locator.prepare, self._fields_solved)
+        return self._kernels_ready and self._fields_ready
+
+    def _fields_solved(self, _: None) -> None:
+        self._fields_ready = True
+        if not self.is_dragging:
+            self._review_again()
 
     def _show(self, review: EventReview | None) -> None:
         self.review = review
@@ -199,7 +216,7 @@ class Session(QObject):
 
     def drag_pick(self, pick: Pick) -> None:
         """Show the event as it would be with this pick, storing nothing."""
-        if (stored := self._stored_bundle()) is None or not self._kernels_ready:
+        if (stored := self._stored_bundle()) is None or not self._can_trace():
             return
 
         def preview(_: Progress) -> EventReview:
@@ -229,7 +246,7 @@ class Session(QObject):
     def _edit_event(self, make: Callable[[bool], Edit]) -> None:
         """The edit is stored at once. If locating is slow, its origin joins the same step later."""
         before = self._stored_bundle()
-        at_once = self._kernels_ready and self._location_s < _INSTANT_S
+        at_once = self._can_trace() and self._location_s < _INSTANT_S
         step = self.commit(lambda: self._timed(make, True) if at_once else make(False))
         self.abandon_drag()
         if step and before and not at_once:

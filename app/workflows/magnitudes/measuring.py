@@ -61,6 +61,7 @@ class MagnitudeInputs:
             bundle.event.preferred_origin_id,
             sorted((p.id, p.time_ns, p.enabled) for p in bundle.picks),
             self.review.locator.model and self.review.locator.model.id,
+            self.review.locator.model and self.review.locator.model.profile,
             astuple(replace(self.settings, preferred_scale="ML")),
             sorted(astuple(replace(a, id=0)) for a in self.adjustments if a.scale == scale),
             bundle.event.preferred_mechanism_id if scale == "Mw" else None,
@@ -80,11 +81,7 @@ class MagnitudeInputs:
         )
 
     def velocity_km_s(self, wave: str) -> float:
-        locator, origin = self.review.locator, self.review.origin
-        assert locator.model and locator.model.profile and origin  # noqa: PT018
-        return locator.model.profile.velocity_at(
-            origin.depth_km or 0.0, wave, locator.settings.vp_vs
-        )
+        return self.review.source_velocity_km_s(wave)
 
     @property
     def density_kg_m3(self) -> float:
@@ -101,7 +98,7 @@ def measure_stations(
     """Nearest first. One that cannot be made has the reason in its row."""
     review = inputs.review
     sites = sorted(
-        records.sensors.keys() & review.paths.keys(),
+        records.sensors.keys() & review.timed_paths.keys(),
         key=lambda site: review.paths[site].distance_km,
     )
     return [
@@ -280,7 +277,7 @@ class _Station:
             ["P"] if wave == "P" else ["SV"] if self._is_hydrophone else ["SV", "SH"],
             self._is_hydrophone or (self._station.elevation_m or 0.0) < settings.seafloor_below_m,
             Source.of(source).tensor if source else None,
-            self._path.azimuth_deg,
+            self._path.leaving_deg[wave],
             self._path.takeoff_deg[wave],
         )
         distance_km, density = self._found.row.distance_km, self._inputs.density_kg_m3

@@ -1,0 +1,175 @@
+"""The commands that make velocity models and test them."""
+
+from dataclasses import asdict
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from ..core.records import Model
+from ..core.settings import Settings
+from ..core.tomography import (
+    EventChoice,
+    Minimum1DSettings,
+    NodeSettings,
+    RecoverySettings,
+    TomographySettings,
+)
+from ..project import Edit, Project
+from ..workflows import tomography as workflows
+from ..workflows.models import location_model
+from ..workflows.options import project_settings
+from ..workflows.tomography.inverting import trade_off_curve
+from ..workflows.tomography.ray_changes import RayChange, summarise_changes
+from ..workflows.tomography.reports import describe_model
+from .application import EventsOption, ProjectArgument, app
+from .flags import with_flags
+from .output import print_csv, progress_bar, warn
+
+Kind = TypeVar("Kind", bound=Settings)
+StartOption = Annotated[
+    str | None, typer.Option("--model", help="Start from this, not from the location model.")
+]
+NameOption = Annotated[str, typer.Option(help="What to call the result.")]
+AfreshOption = Annotated[
+    bool, typer.Option("--defaults", help="Forget the settings of earlier runs.")
+]
+SpacingOption = Annotated[
+    tuple[float, float] | None,
+    typer.Option(metavar="HORIZONTAL_KM VERTICAL_KM", help="Even nodes over the rays."),
+]
+
+
+def _settings(
+    project: Project, kind: type[Kind], flags: dict[str, Any], afresh: bool = False
+) -> Kind:
+    return kind.from_mapping(
+        {**({} if afresh else asdict(project_settings(project, kind))), **flags}
+    )
+
+
+def _nodes(
+    project: Project, flags: dict[str, Any], spacing: tuple[float, float] | None, afresh: bool
+) -> NodeSettings:
+    """A spacing takes the place of the nodes that were laid out before."""
+    given = dict(zip(("spacing_km", "vertical_spacing_km"), spacing or (), strict=False)) | flags
+    replaced = {"spacing_km": ("nodes_x", "nodes_y"), "vertical_spacing_km": ("nodes_depth",)}
+    cleared = {name: None for key, names in replaced.items() if key in given for name in names}
+    return _settings(project, NodeSettings, cleared | given, afresh)
+
+
+def _store(project: Project, edit: Edit, model: Model) -> None:
+    project.commit(edit)
+    role = ", now the location model" * (model.id == getattr(location_model(project), "id", None))
+    print(f"{model.name}{role}", *describe_model(project, model), sep="\n")
+
+
+@app.command("minimum-1d")
+@with_flags(Minimum1DSettings, EventChoice)
+def minimum_1d(
+    folder: ProjectArgument,
+    event: EventsOption = None,
+    model: StartOption = None,
+    name: NameOption = "Minimum 1-D",
+    afresh: AfreshOption = False,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Invert for layer velocities, station delays and hypocentres, and relocate in the result."""
+    with Project(folder) as project:
+        settings = _settings(project, Minimum1DSettings, flags, afresh)
+        choice = _settings(project, EventChoice, flags, afresh)
+        with progress_bar() as progress:
+            made = workflows.invert_minimum_1d(
+                project, event, settings, choice, model, name, progress
+            )
+        _store(project, *made)
+
+
+@app.command()
+@with_flags(TomographySettings, NodeSettings, EventChoice)
+def tomography(
+    folder: ProjectArgument,
+    spacing: SpacingOption = None,
+    event: EventsOption = None,
+    model: StartOption = None,
+    name: NameOption = "Tomography",
+    trade_off: Annotated[
+        bool, typer.Option("--trade-off", help="Only print the trade-off curve, as CSV.")
+    ] = False,
+    afresh: AfreshOption = False,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Invert for Vp and Vp/Vs in 3-D, and relocate in the result. A stopped run is resumed."""
+    with Project(folder) as project:
+        inputs = (
+            project,
+            event,
+            _settings(project, TomographySettings, flags, afresh),
+            _nodes(project, flags, spacing, afresh),
+            _settings(project, EventChoice, flags, afresh),
+            model,
+        )
+        if trade_off:
+            with progress_bar() as progress:
+                *columns, proposed_s = curve = trade_off_curve(*inputs, progress)
+            print_csv([curve._fields[:3], *zip(*columns, strict=True)], project.synthetic)
+            return warn(f"The proposed damping is {proposed_s:g} s.")
+        with progress_bar() as progress:
+            made = workflows.invert_tomography(*inputs, name, progress)
+        return _store(project, *made)
+
+
+@app.command()
+@with_flags(RecoverySettings)
+def recovery(
+    folder: ProjectArgument,
+    spacing: SpacingOption = None,
+    event: EventsOption = None,
+    model: Annotated[
+        str | None, typer.Option(help="The tomography to test, or the model to start from.")
+    ] = None,
+    truth: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Put this 3-D model into the test.")
+    ] = None,
+    afresh: AfreshOption = False,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Invert synthetic times for a checkerboard, a spike or a model, on real or planned rays."""
+    with Project(folder) as project:
+        settings = _settings(project, RecoverySettings, flags, afresh)
+        nodes = _nodes(project, {}, spacing, afresh) if spacing else None
+        with progress_bar() as progress:
+            made = workflows.run_recovery_test(
+                project, event, settings, model, truth, nodes, progress=progress
+            )
+        _store(project, *made)
+
+
+@app.command("build-model")
+@with_flags(workflows.BuildSettings)
+def build_model(
+    folder: ProjectArgument,
+    model: StartOption = None,
+    name: NameOption = "Built model",
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Make a 3-D model from a 1-D one, hung from the ground if wished, with simple bodies."""
+    with Project(folder) as project:
+        _store(
+            project, *workflows.build_model(project, workflows.BuildSettings(**flags), model, name)
+        )
+
+
+@app.command("compare-rays")
+def compare_rays(folder: ProjectArgument, event: EventsOption = None) -> None:
+    """Fit mechanisms with 1-D and 3-D rays, and print as CSV how rays and verdicts change."""
+    with Project(folder) as project:
+        with progress_bar() as progress:
+            edit, changes = workflows.compare_rays(project, event, progress)
+        project.commit(edit)
+        rows = [(*each, each.is_changed) for each in changes]
+        print_csv([(*RayChange._fields, "changed"), *rows], project.synthetic)
+        warn(summarise_changes(changes))

@@ -1,0 +1,194 @@
+"""The settings of the inversions for velocity."""
+
+from dataclasses import dataclass
+
+from ..errors import RiftscopeError
+from ..settings import Settings, setting
+
+PATTERNS = ("checkerboard", "spike", "model")
+
+
+@dataclass(frozen=True)
+class EventChoice(Settings):
+    """Which earthquakes are good enough to invert. Shots always are."""
+
+    largest_gap_deg: float = setting(
+        270.0, "Largest gap", "Between the stations with picks.", "°", (10.0, 360.0)
+    )
+    largest_rms_s: float | None = setting(
+        None, "Largest RMS", "In the starting model.", "s", (0.0001, 100.0)
+    )
+    largest_erh_km: float | None = setting(
+        None, "Largest ERH", "The epicentre's error.", "km", (0.0001, 1000.0)
+    )
+    largest_erz_km: float | None = setting(
+        None, "Largest ERZ", "The depth's error.", "km", (0.0001, 1000.0)
+    )
+    fewest_picks: int = setting(6, "Fewest picks", "P and S together.", "", (5, 10000))
+
+
+@dataclass(frozen=True)
+class Minimum1DSettings(Settings):
+    """How layer velocities, station delays and hypocentres are inverted together."""
+
+    starts: int = setting(
+        5, "Starting models", "The given one, and others faster, slower or tilted.", "", (1, 50)
+    )
+    start_spread_percent: float = setting(
+        10.0, "Their spread", "How far they lie from the given model.", "%", (0.0, 40.0)
+    )
+    most_iterations: int = setting(15, "Most iterations", "From each start.", "", (1, 200))
+    station_delays: bool = setting(True, "Station delays", "Solve for P and S delays.")
+    layer_tops_km: str | None = setting(
+        None, "Layer tops", "Such as -1,0:6:1,10. Unset, the starting model's rows are kept.", "km"
+    )
+    slow_layers: bool = setting(
+        False, "Low-velocity layers", "Let a row become slower than the one above it."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        parse_nodes(self.layer_tops_km)
+
+
+@dataclass(frozen=True)
+class NodeSettings(Settings):
+    """Where the nodes of a 3-D model lie. What is left unset follows from the rays."""
+
+    spacing_km: float | None = setting(
+        None, "Spacing across", "Unset, it follows from the number of picks.", "km", (0.001, 1000.0)
+    )
+    vertical_spacing_km: float | None = setting(
+        None, "Spacing down", "Unset, it is half of that across.", "km", (0.001, 1000.0)
+    )
+    origin: str | None = setting(None, "Origin", "LATITUDE,LONGITUDE of x = y = 0.")
+    azimuth_deg: float | None = setting(
+        None, "Azimuth of y", "x lies 90° clockwise of it.", "°", (-360.0, 360.0)
+    )
+    nodes_x: str | None = setting(
+        None, "Nodes in x", "Such as -20,-6:6:2,20. A single one gives a 2-D model.", "km"
+    )
+    nodes_y: str | None = setting(None, "Nodes in y", "As those in x.", "km")
+    nodes_depth: str | None = setting(None, "Nodes in depth", "Below sea level.", "km")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for text in (self.nodes_x, self.nodes_y, self.nodes_depth):
+            parse_nodes(text)
+        parse_numbers(self.origin, "The origin", "LATITUDE,LONGITUDE")
+
+
+@dataclass(frozen=True)
+class TomographySettings(Settings):
+    """How a 3-D model is inverted for."""
+
+    damping_s: float | None = setting(
+        None, "Damping", "Unset, the trade-off curve proposes it.", "s", (0.0001, 10000.0)
+    )
+    smoothing: float = setting(
+        1.0,
+        "Smoothing",
+        "The weight of differences between neighbours, against that of the damping.",
+        "",
+        (0.0, 100.0),
+    )
+    focusing: bool = setting(
+        False, "Focusing", "Ease the damping where anomalies stand out, to seek compact bodies."
+    )
+    vp_vs: bool = setting(True, "Vp/Vs", "Invert S picks for Vp/Vs. Otherwise they are left out.")
+    ratio_damping: float = setting(
+        1.5, "Damping of Vp/Vs", "As a multiple of that of Vp.", "", (0.01, 1000.0)
+    )
+    station_terms: bool = setting(False, "Station terms", "Solve for P and S delays as well.")
+    most_iterations: int = setting(
+        8, "Most iterations", "Unless the F test stops it.", "", (1, 100)
+    )
+    held_out_percent: float = setting(
+        0.0, "Picks held out", "Left out at random, to test the model on.", "%", (0.0, 50.0)
+    )
+
+
+@dataclass(frozen=True)
+class RecoverySettings(Settings):
+    """A synthetic test of what the rays can recover."""
+
+    pattern: str = setting(
+        "checkerboard", "Pattern", "Or another model of the project.", choices=PATTERNS
+    )
+    amplitude_percent: float = setting(
+        8.0, "Amplitude", "Of the squares or the spike.", "%", (-60.0, 100.0)
+    )
+    square_nodes: int = setting(3, "Size of a square", "Along each axis.", "nodes", (1, 100))
+    spike_at: str | None = setting(
+        None, "Spike at", "LATITUDE,LONGITUDE,DEPTH_KM. Unset, it is amid the rays."
+    )
+    noise_s: float | None = setting(
+        None, "Noise", "Unset, each pick gets its own uncertainty.", "s", (0.0, 10.0)
+    )
+    planned: bool = setting(
+        False, "Planned network", "Let every station record P of every event, picked or not."
+    )
+    planned_events: int = setting(
+        200,
+        "Planned events",
+        "Spread beneath the stations, if the project has none.",
+        "",
+        (1, 10**6),
+    )
+    planned_depth_km: float | None = setting(
+        None, "Their greatest depth", "Unset, a third of the network's width.", "km", (-9.0, 700.0)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        parse_numbers(self.spike_at, "The spike", "LATITUDE,LONGITUDE,DEPTH_KM")
+
+
+def parse_numbers(text: str | None, what: str, form: str) -> list[float] | None:
+    """A place, whose first number is a latitude."""
+    if text is None:
+        return None
+    try:
+        numbers = [float(word) for word in text.replace("−", "-").split(",")]
+    except ValueError:
+        numbers = []
+    limits = (90.0, 360.0, 800.0)[: form.count(",") + 1]
+    if len(numbers) != len(limits) or not all(
+        abs(a) <= b for a, b in zip(numbers, limits, strict=True)
+    ):
+        raise RiftscopeError(f"{what} is given as {form}, not {text!r}.")
+    return numbers
+
+
+def parse_nodes(text: str | None) -> list[float] | None:
+    """Numbers and FIRST:LAST:STEP ranges, between commas or spaces."""
+    if text is None:
+        return None
+    nodes: list[float] = []
+    try:
+        for word in text.replace("−", "-").replace(",", " ").split():
+            first, last, step = map(float, word.split(":")) if ":" in word else (float(word),) * 3
+            count = int((last - first) / step + 1e-6) if ":" in word else 0
+            if not (0 <= count < 10_000 and abs(first) + abs(last) < 1e5):
+                raise ValueError
+            nodes += [round(first + index * step, 6) for index in range(count + 1)]
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise RiftscopeError(f"Nodes are numbers or FIRST:LAST:STEP, not {text!r}.") from None
+    if not nodes or nodes != sorted(set(nodes)):
+        raise RiftscopeError(f"Nodes must increase, unlike {text!r}.")
+    return nodes
+
+
+def format_nodes(nodes: list[float]) -> str:
+    """The reverse of `parse_nodes`, to a metre."""
+    metres, words, first = [round(1000.0 * each) for each in nodes], [], 0
+    while first < len(metres):
+        last = first
+        step = metres[min(first + 1, len(metres) - 1)] - metres[first]
+        while last + 1 < len(metres) and metres[last + 1] - metres[last] == step:
+            last += 1
+        last = last if last - first >= 3 else first
+        parts = (metres[first], metres[last], step) if last > first else (metres[first],)
+        words.append(":".join(f"{part / 1000.0:.9g}" for part in parts))
+        first = last + 1
+    return ", ".join(words)

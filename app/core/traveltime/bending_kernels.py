@@ -1,0 +1,368 @@
+"""Rays in a trilinear model: down a station's time field first, then bent to their least time.
+
+The field finds the first arrival's branch, and bending removes the field's own error. Points are
+(x, y, depth). `axes[axis]` holds `counts[axis]` nodes, and values are flat in [depth, y, x].
+Beyond its nodes a grid keeps the values of its edge. `cell` remembers the last cell looked in.
+"""
+
+import math
+
+from ..arrays import Floats, Ints, Samples
+from ..compiled import kernel
+
+MOST_POINTS = 97
+MEMORY = 6  # steps that the quasi-Newton search remembers
+TRAIL_POINTS = 600
+_FEWEST_SEGMENTS, _TRAIL_STEPS, _MOST_BENDS = 12, 64, 40
+_SETTLED, _SUSPECT, _FAILED = 2e-6, 1.004, 1.05
+
+
+@kernel
+def _place(axes: Floats, counts: Ints, cell: Ints, axis: int, at: float) -> tuple[float, float]:
+    """The share of the way across the cell, and its derivative."""
+    index = cell[axis]
+    while index > 0 and at < axes[axis, index]:
+        index -= 1
+    while index < counts[axis] - 2 and at > axes[axis, index + 1]:
+        index += 1
+    cell[axis] = index
+    slope = 1.0 / (axes[axis, index + 1] - axes[axis, index])
+    share = (at - axes[axis, index]) * slope
+    return min(max(share, 0.0), 1.0), slope * (0.0 <= share <= 1.0)
+
+
+@kernel
+def _sample(
+    values: Samples, which: int, axes: Floats, counts: Ints, cell: Ints, x: float, y: float,
+    z: float,
+) -> tuple[float, float, float, float]:  # fmt: skip
+    """The value of `values[which]` and its gradient."""
+    u, du = _place(axes, counts, cell, 0, x)
+    v, dv = _place(axes, counts, cell, 1, y)
+    w, dw = _place(axes, counts, cell, 2, z)
+    row, plane = counts[0], counts[0] * counts[1]
+    low = cell[2] * plane + cell[1] * row + cell[0]
+    high = low + plane
+    a, b = float(values[which, low]), float(values[which, low + row])
+    c, d = float(values[which, high]), float(values[which, high + row])
+    da, db = values[which, low + 1] - a, values[which, low + row + 1] - b
+    dc, dd = values[which, high + 1] - c, values[which, high + row + 1] - d
+    a, b, c, d = a + u * da, b + u * db, c + u * dc, d + u * dd
+    upper, lower = a + v * (b - a), c + v * (d - c)
+    return (
+        upper + w * (lower - upper),
+        du * ((1.0 - w) * (da + v * (db - da)) + w * (dc + v * (dd - dc))),
+        dv * ((1.0 - w) * (b - a) + w * (d - c)),
+        dw * (lower - upper),
+    )
+
+
+@kernel
+def _field_time(
+    paces: Samples, field: int, axes: Floats, counts: Ints, cell: Ints, ends: Floats, x: float,
+    y: float, z: float,
+) -> tuple[float, float, float, float]:  # fmt: skip
+    pace, gx, gy, gz = _sample(paces, field, axes, counts, cell, x, y, z)
+    x, y, z = x - ends[field, 0], y - ends[field, 1], z - ends[field, 2]
+    distance = math.sqrt(x * x + y * y + z * z) + 1e-12
+    along = pace / distance
+    return (
+        pace * distance,
+        along * x + distance * gx,
+        along * y + distance * gy,
+        along * z + distance * gz,
+    )
+
+
+@kernel
+def estimate_times(
+    paces: Samples, axes: Floats, counts: Ints, cell: Ints, ends: Floats, fields: Ints,
+    points: Floats, out: Floats,
+) -> None:  # fmt: skip
+    """Fill the rows of `out` with time and its gradient at the points, from the fields alone."""
+    for n in range(len(fields)):
+        out[0, n], out[1, n], out[2, n], out[3, n] = _field_time(
+            paces, fields[n], axes, counts, cell, ends, points[n, 0], points[n, 1], points[n, 2]
+        )
+
+
+@kernel
+def _distance(points: Floats, a: int, b: int) -> float:
+    x, y = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1]
+    return math.sqrt(x * x + y * y + (points[a, 2] - points[b, 2]) ** 2) + 1e-12
+
+
+@kernel
+def _turn_squared(points: Floats, n: int) -> float:
+    """Of the angle between the segments that meet at point n."""
+    before, after, total = _distance(points, n - 1, n), _distance(points, n, n + 1), 0.0
+    for axis in range(3):
+        ahead = (points[n + 1, axis] - points[n, axis]) / after
+        total += (ahead - (points[n, axis] - points[n - 1, axis]) / before) ** 2
+    return total
+
+
+@kernel
+def _follow_field(
+    paces: Samples, field: int, axes: Floats, counts: Ints, cell: Ints, ends: Floats,
+    trail: Floats, x: float, y: float, z: float, step: float,
+) -> int:  # fmt: skip
+    """Go downhill from (x, y, z), after `trail[0]`. Returns the last index, or 0 if lost."""
+    for n in range(1, TRAIL_POINTS - 1):
+        for axis in range(3):
+            trail[n, axis] = ends[field, axis]
+        if (x - trail[n, 0]) ** 2 + (y - trail[n, 1]) ** 2 + (z - trail[n, 2]) ** 2 < 3 * step**2:
+            return n
+        px, py, pz = x, y, z
+        for half in range(1, 3):
+            _, gx, gy, gz = _field_time(paces, field, axes, counts, cell, ends, px, py, pz)
+            reach = 0.5 * half * step / math.sqrt(gx * gx + gy * gy + gz * gz + 1e-30)
+            px, py, pz = x - reach * gx, y - reach * gy, z - reach * gz
+        x, y, z = px, py, pz
+        trail[n, 0], trail[n, 1], trail[n, 2] = x, y, z
+    return 0
+
+
+@kernel
+def _spread_points(trail: Floats, last: int, spacing: float, path: Floats) -> int:
+    """Fill `path` along the trail, closer where it turns. Returns the number of segments."""
+    length, turned = _distance(trail, last - 1, last), 0.0
+    for n in range(1, last):
+        trail[n, 3] = math.sqrt(_turn_squared(trail, n))
+        turned += trail[n, 3]
+        length += _distance(trail, n - 1, n)
+    total, previous = 0.0, 0.0
+    trail[0, 3], trail[last, 3] = 0.0, 0.0
+    for n in range(1, last + 1):
+        turn = trail[n, 3]
+        total += _distance(trail, n - 1, n) / length + 0.3 * (turn + previous) / max(turned, 1.0)
+        trail[n, 3], previous = total, turn
+    segments = min(max(int(total * length / spacing) + 1, _FEWEST_SEGMENTS), MOST_POINTS - 1)
+    n = 1
+    for point in range(segments + 1):
+        wanted = total * point / segments
+        while n < last and trail[n, 3] < wanted:
+            n += 1
+        share = (wanted - trail[n - 1, 3]) / (trail[n, 3] - trail[n - 1, 3])
+        for axis in range(3):
+            path[point, axis] = trail[n - 1, axis] + share * (trail[n, axis] - trail[n - 1, axis])
+    return segments
+
+
+@kernel
+def _path_time(
+    velocities: Samples, wave: int, axes: Floats, counts: Ints, cell: Ints, path: Floats,
+    segments: int, gradient: Floats,
+) -> float:  # fmt: skip
+    """By Simpson's rule, with its gradient by each point. `gradient[:, 3]` gets segment times."""
+    time, s0, x0, y0, z0 = 0.0, 0.0, 0.0, 0.0, 0.0
+    for n in range(segments + 1):
+        x, y, z = path[n, 0], path[n, 1], path[n, 2]
+        v, x1, y1, z1 = _sample(velocities, wave, axes, counts, cell, x, y, z)
+        s1 = 1.0 / v
+        x1, y1, z1 = -x1 * s1 * s1, -y1 * s1 * s1, -z1 * s1 * s1
+        gradient[n, 0], gradient[n, 1], gradient[n, 2] = 0.0, 0.0, 0.0
+        if n > 0:
+            dx, dy, dz = x - path[n - 1, 0], y - path[n - 1, 1], z - path[n - 1, 2]
+            v, xm, ym, zm = _sample(
+                velocities, wave, axes, counts, cell, x - 0.5 * dx, y - 0.5 * dy, z - 0.5 * dz
+            )
+            length = math.sqrt(dx * dx + dy * dy + dz * dz) + 1e-12
+            mean, middle, part = (s0 + 4.0 / v + s1) / 6.0, -2.0 / (v * v), length / 6.0
+            time += length * mean
+            gradient[n - 1, 3], pull = length * mean, mean / length
+            gradient[n - 1, 0] += part * (x0 + middle * xm) - pull * dx
+            gradient[n - 1, 1] += part * (y0 + middle * ym) - pull * dy
+            gradient[n - 1, 2] += part * (z0 + middle * zm) - pull * dz
+            gradient[n, 0] = part * (x1 + middle * xm) + pull * dx
+            gradient[n, 1] = part * (y1 + middle * ym) + pull * dy
+            gradient[n, 2] = part * (z1 + middle * zm) + pull * dz
+        s0, x0, y0, z0 = s1, x1, y1, z1
+    return time
+
+
+@kernel
+def _dot(work: Floats, a: int, b: int, segments: int) -> float:
+    total = 0.0
+    for n in range(1, segments):
+        for axis in range(3):
+            total += work[a, n, axis] * work[b, n, axis]
+    return total
+
+
+@kernel
+def _mix(work: Floats, to: int, a: int, share: float, b: int, segments: int) -> None:
+    """work[to] = work[a] + share × work[b], at the inner points."""
+    for n in range(1, segments):
+        for axis in range(3):
+            work[to, n, axis] = work[a, n, axis] + share * work[b, n, axis]
+
+
+PATH, SLOPE, _TRIAL, _TRIAL_SLOPE, _TANGENT, _STEP, _SCRATCH, _MOVES = range(8)
+_CHANGES = _MOVES + MEMORY
+WORK_ROWS = _CHANGES + MEMORY
+
+
+@kernel
+def _keep_across(work: Floats, row: int, segments: int) -> None:
+    """Points move only across the ray, so that they stay spread along it."""
+    for n in range(1, segments):
+        along = 0.0
+        for axis in range(3):
+            along += work[row, n, axis] * work[_TANGENT, n, axis]
+        for axis in range(3):
+            work[row, n, axis] -= along * work[_TANGENT, n, axis]
+
+
+@kernel
+def _relax(work: Floats, segments: int) -> None:
+    """Turn the forces in the step's row into the moves of a taut string, by Thomas's algorithm."""
+    _keep_across(work, _STEP, segments)
+    for n in range(1, segments):
+        before, after = work[_TANGENT, n - 1, 3], work[_TANGENT, n, 3]
+        pivot = before + after - (before * work[_STEP, n - 1, 3] if n > 1 else 0.0)
+        work[_STEP, n, 3] = after / pivot
+        for axis in range(3):
+            carried = before * work[_STEP, n - 1, axis] if n > 1 else 0.0
+            work[_STEP, n, axis] = (work[_STEP, n, axis] + carried) / pivot
+    for n in range(segments - 2, 0, -1):
+        for axis in range(3):
+            work[_STEP, n, axis] += work[_STEP, n, 3] * work[_STEP, n + 1, axis]
+    _keep_across(work, _STEP, segments)
+
+
+@kernel
+def _choose_step(work: Floats, segments: int, learnt: int) -> None:
+    """L-BFGS's two loops, about the string's stiffness. The step is to be subtracted."""
+    _mix(work, _STEP, SLOPE, 0.0, SLOPE, segments)
+    oldest = max(learnt - MEMORY, 0)
+    for age in range(learnt - 1, oldest - 1, -1):
+        slot = age % MEMORY
+        share = _dot(work, _MOVES + slot, _STEP, segments) / work[_SCRATCH, slot, 0]
+        work[_SCRATCH, slot, 1] = share
+        _mix(work, _STEP, _STEP, -share, _CHANGES + slot, segments)
+    _relax(work, segments)
+    for age in range(oldest, learnt):
+        slot = age % MEMORY
+        share = _dot(work, _CHANGES + slot, _STEP, segments) / work[_SCRATCH, slot, 0]
+        _mix(work, _STEP, _STEP, work[_SCRATCH, slot, 1] - share, _MOVES + slot, segments)
+
+
+@kernel
+def _bend(
+    velocities: Samples, wave: int, axes: Floats, counts: Ints, cell: Ints, work: Floats,
+    segments: int,
+) -> float:  # fmt: skip
+    """Bend `work[PATH]` to its least time, and leave its gradient in `work[SLOPE]`."""
+    path, slope, trial, trial_slope = work[PATH], work[SLOPE], work[_TRIAL], work[_TRIAL_SLOPE]
+    time = _path_time(velocities, wave, axes, counts, cell, path, segments, slope)
+    for n in range(segments + 1):
+        before, after = max(n - 1, 0), min(n + 1, segments)
+        for axis in range(3):
+            trial[n, axis] = path[n, axis]
+            work[_TANGENT, n, axis] = path[after, axis] - path[before, axis]
+            work[_TANGENT, n, axis] /= _distance(path, before, after)
+        work[_TANGENT, n, 3] = slope[n, 3] / _distance(path, n, after) ** 2
+    learnt = 0
+    for _ in range(_MOST_BENDS):
+        _choose_step(work, segments, learnt)
+        promise, share, other = _dot(work, _STEP, SLOPE, segments), 1.0, math.inf
+        while share * promise > _SETTLED * time:
+            _mix(work, _TRIAL, PATH, -share, _STEP, segments)
+            other = _path_time(velocities, wave, axes, counts, cell, trial, segments, trial_slope)
+            if other < time:
+                break
+            share *= 0.3
+        if not other < time:
+            break
+        slot = learnt % MEMORY
+        _mix(work, _MOVES + slot, _TRIAL, -1.0, PATH, segments)
+        _mix(work, _CHANGES + slot, _TRIAL_SLOPE, -1.0, SLOPE, segments)
+        work[_SCRATCH, slot, 0] = _dot(work, _MOVES + slot, _CHANGES + slot, segments)
+        learnt = learnt + 1 if work[_SCRATCH, slot, 0] > 0.0 else 0
+        for n in range(segments + 1):
+            for axis in range(4):
+                path[n, axis], slope[n, axis] = trial[n, axis], trial_slope[n, axis]
+        time = other
+    for n in range(1, segments):  # a chain of chords is slower than the curve through its joints
+        time -= min(slope[n - 1, 3], slope[n, 3]) * min(_turn_squared(path, n), 0.1) / 24.0
+    return time
+
+
+@kernel
+def trace_paths(
+    paces: Samples, field_axes: Floats, field_counts: Ints, ends: Floats, velocities: Samples,
+    axes: Floats, counts: Ints, spacing: float, fields: Ints, points: Floats, cells: Ints,
+    trail: Floats, work: Floats, paths: Floats, segments: Ints, out: Floats,
+) -> None:  # fmt: skip
+    """From each point to its field's station. Even fields are P and odd ones S.
+
+    The rows of `out` get time, its gradient at the point and that at the station. They stay as
+    they are for a ray that fails: one that is lost, or much slower than its field says.
+    """
+    field_cell, cell, path = cells[0], cells[1], work[PATH]
+    for ray in range(len(fields)):
+        field, x, y, z = fields[ray], points[ray, 0], points[ray, 1], points[ray, 2]
+        for axis in range(3):
+            trail[0, axis], trail[1, axis] = points[ray, axis], ends[field, axis]
+        step = _distance(trail, 0, 1) / _TRAIL_STEPS
+        expected = _field_time(paces, field, field_axes, field_counts, field_cell, ends, x, y, z)[0]
+        best = _FAILED * expected + 0.01
+        for attempt in range(4):
+            # On a crest of the field, as behind a slow body, downhill leads through the body.
+            aside = 4.0 * step * (attempt > 0)
+            last = _follow_field(
+                paces, field, field_axes, field_counts, field_cell, ends, trail,
+                x + aside * math.cos(2.1 * attempt), y + aside * math.sin(2.1 * attempt),
+                z + aside * (attempt - 2), step,
+            )  # fmt: skip
+            if last == 0:
+                continue
+            count = _spread_points(trail, last, spacing, path)
+            time = _bend(velocities, field & 1, axes, counts, cell, work, count)
+            if time < best:
+                best, out[0, ray], segments[ray] = time, time, count
+                for axis in range(3):
+                    out[1 + axis, ray] = work[SLOPE, 0, axis]
+                    out[4 + axis, ray] = work[SLOPE, count, axis]
+                    for n in range(count + 1):
+                        paths[ray, n, axis] = path[n, axis]
+            if best < _SUSPECT * expected + 0.001:
+                break
+
+
+@kernel
+def weigh_nodes(
+    velocities: Samples, axes: Floats, counts: Ints, cell: Ints, fields: Ints, paths: Floats,
+    segments: Ints, slots: Ints, starts: Ints, nodes: Ints, weights: Floats,
+) -> None:  # fmt: skip
+    """A sparse row for each ray: the nodes that it feels, and what they weigh along it.
+
+    `weights` gets ∫ w ds / v², which is minus the derivative of time by the node's velocity, and
+    ∫ w ds. `slots` is scratch space for each node, filled with −1.
+    """
+    filled = 0
+    for ray in range(len(fields)):
+        starts[ray] = filled
+        path = paths[ray]
+        for sample in range(3 * segments[ray]):
+            n, part = sample // 3, sample % 3
+            x = path[n, 0] + 0.5 * part * (path[n + 1, 0] - path[n, 0])
+            y = path[n, 1] + 0.5 * part * (path[n + 1, 1] - path[n, 1])
+            z = path[n, 2] + 0.5 * part * (path[n + 1, 2] - path[n, 2])
+            length = _distance(path, n, n + 1) * (4.0 if part == 1 else 1.0) / 6.0
+            velocity = _sample(velocities, fields[ray] & 1, axes, counts, cell, x, y, z)[0]
+            u, v = _place(axes, counts, cell, 0, x)[0], _place(axes, counts, cell, 1, y)[0]
+            w = _place(axes, counts, cell, 2, z)[0]
+            for corner in range(8):
+                i, j, k = corner & 1, corner >> 1 & 1, corner >> 2
+                share = (u if i else 1.0 - u) * (v if j else 1.0 - v) * (w if k else 1.0 - w)
+                if share > 0.0:
+                    node = ((cell[2] + k) * counts[1] + cell[1] + j) * counts[0] + cell[0] + i
+                    if slots[node] < starts[ray]:
+                        slots[node], nodes[filled] = filled, node
+                        weights[filled, 0], weights[filled, 1] = 0.0, 0.0
+                        filled += 1
+                    weights[slots[node], 0] += share * length / (velocity * velocity)
+                    weights[slots[node], 1] += share * length
+    starts[len(fields)] = filled

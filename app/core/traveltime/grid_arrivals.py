@@ -1,0 +1,251 @@
+"""First-arriving P and S in a 3-D model."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Flags, Floats, Ints
+from ..errors import RiftscopeError
+from ..geodesy import centre_of, distance_azimuth
+from ..grid import VELOCITY_FIELDS, VelocityGrid
+from ..profile import VelocityProfile
+from ..progress import Progress, no_progress
+from ..records import Station
+from ..threads import in_threads
+from . import bending_kernels as kernels
+from .eikonal import pace_field
+from .first_arrivals import DEFAULT_VP_VS, FirstArrivals, StationRays, is_shear
+from .solver_grid import FARTHEST_KM, rock_model, solver_axes
+
+# A field need only find the first arrival's branch, so it can be coarse.
+_FIELD_NODES, _FIELD_NODES_PER_NODE = (70_000, 150_000), 6
+_FEWEST_FIELD_NODES, _ALL_FIELDS_BYTES = 30_000, 500e6
+_RAYS_AT_ONCE = 500
+
+
+@dataclass(frozen=True)
+class Traced:
+    """Rays from points to stations, in the model's (x, y, depth). A failed ray has NaN."""
+
+    time_s: Floats
+    gradient: Floats
+    """Of time by the source's position, a row for each ray: minus its slowness vector."""
+    arriving: Floats
+    """The slowness vector at the station."""
+    paths: list[Floats]
+    """Only if asked for."""
+    derivatives: Any
+    """Only if asked for: a sparse [ray, node] matrix of time by velocity, in s per km/s."""
+    lengths_km: Any
+    """The same for the length of the ray that the node's trilinear weight takes."""
+
+
+def _packed(axes: Sequence[Floats]) -> tuple[Floats, Ints]:
+    counts = np.array([len(each) for each in axes], dtype=np.int64)
+    return np.array([np.pad(each, (0, counts.max() - len(each))) for each in axes]), counts
+
+
+def _place(station: Station) -> tuple[float, float, float]:
+    return station.latitude, station.longitude, station.depth_km
+
+
+class GridArrivals:
+    """First arrivals from anywhere to these stations. Any thread may use it.
+
+    Each station's time field is solved when it is first needed, and kept. Beyond its nodes the
+    model keeps the values of its edge. `vp_vs` gives S where it has no Vs.
+    """
+
+    def __init__(
+        self, grid: VelocityGrid, stations: Iterable[Station], vp_vs: float = DEFAULT_VP_VS
+    ) -> None:
+        places = np.array(sorted(set(map(_place, stations))))
+        if not len(places):
+            raise RiftscopeError("Travel times in a 3-D model need stations.")
+        centre = centre_of(places[:, 0], places[:, 1])
+        away_km = distance_azimuth(*centre, places[:, 0], places[:, 1])[0]
+        places = places[away_km <= max(FARTHEST_KM, away_km.min())]
+        self.model = model = rock_model(grid, places, vp_vs)
+        assert model.frame is not None
+        self.frame, self._rows = model.frame, {tuple(p): n for n, p in enumerate(places.tolist())}
+        points = self.points(*places.T)
+        self._ends = np.repeat(points, 2, axis=0)
+
+        # The kernels need two nodes each way, so a single one is doubled.
+        own = model.x, model.y, model.depth_km
+        self._nodes = _packed(
+            [np.append(each, each + 1.0) if len(each) < 2 else each for each in own]
+        )
+        shape = tuple(self._nodes[1][::-1])
+        self._own_node = np.broadcast_to(
+            np.arange(np.prod(model.shape)).reshape(model.shape), shape
+        )
+        self._velocities = np.array(
+            [np.broadcast_to(model.fields[name], shape).ravel() for name in VELOCITY_FIELDS], "f4"
+        )
+        steps_km = [float(np.median(np.diff(each))) for each in own if len(each) > 1]
+        self._segment_km = 0.7 * float(np.exp(np.mean(np.log(steps_km or [1.0]))))
+
+        affordable = int(_ALL_FIELDS_BYTES / (4 * len(self._ends)))
+        needed = max(_FIELD_NODES[0], _FIELD_NODES_PER_NODE * int(np.prod(model.shape)))
+        node_count = max(min(needed, _FIELD_NODES[1], affordable), _FEWEST_FIELD_NODES)
+        self._field_axes = solver_axes(model, points, node_count)
+        self._field_nodes = _packed(self._field_axes)
+        self._paces = np.empty((len(self._ends), self._field_nodes[1].prod()), dtype=np.float32)
+        self._is_solved, self._solving = np.zeros(len(self._ends), dtype=bool), threading.Lock()
+        self._slowness: dict[int, Floats] = {}
+
+    def points(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
+        """(x, y, depth) along the last axis."""
+        return np.stack(np.broadcast_arrays(*self.frame.to_grid(latitude, longitude), depth_km), -1)
+
+    def reaches(self, station: Station) -> bool:
+        return _place(station) in self._rows
+
+    def fields(self, stations: Iterable[Station], is_s: ArrayLike) -> Ints:
+        """The field of each station for its wave; negative for a station that is not reached."""
+        rows = np.array([self._rows.get(_place(each), -1) for each in stations], dtype=np.int64)
+        return np.asarray(2 * rows + np.asarray(is_s), dtype=np.int64)
+
+    def prepare(self, fields: Ints | None = None, progress: Progress = no_progress) -> None:
+        """Solve these fields, or all, unless that is done."""
+        wanted = np.arange(len(self._ends)) if fields is None else fields[fields >= 0]
+        if self._is_solved[wanted].all():
+            return
+        with self._solving:
+            due = np.unique(wanted[~self._is_solved[wanted]]).tolist()
+            x, y, depth = self._field_axes
+            for wave in {field & 1 for field in due} - self._slowness.keys():
+                self._slowness[wave] = 1.0 / self._velocity(
+                    wave, x, y[:, None], depth[:, None, None]
+                )
+            in_threads(self._solve, due, "Solving travel-time fields", progress)
+
+    def _solve(self, field: int) -> None:
+        paces = pace_field(self._field_axes, self._slowness[field & 1], self._ends[field].tolist())
+        self._paces[field], self._is_solved[field] = paces.ravel(), True
+
+    def _velocity(self, is_s: int, x: ArrayLike, y: ArrayLike, depth_km: ArrayLike) -> Floats:
+        return self.model.sample_extended(VELOCITY_FIELDS[is_s], x, y, depth_km)
+
+    def velocity_at(self, latitude: float, longitude: float, depth_km: float, wave: str) -> float:
+        return float(self._velocity(wave == "S", *self.points(latitude, longitude, depth_km)))
+
+    @cached_property
+    def layered(self) -> FirstArrivals:
+        """The mean beneath the stations, for searches that need only a start."""
+        x, y, depth_km = *self._ends[::2, :2].T, self.model.depth_km
+        vp, vs = (self._velocity(wave, x, y, depth_km[:, None]).mean(axis=1) for wave in (0, 1))
+        return FirstArrivals(
+            VelocityProfile(tuple(depth_km), tuple(vp), tuple(np.fmin(vs, vp / 1.1)))
+        )
+
+    def estimate(self, fields: Ints, points: Floats) -> Floats:
+        """Rows of time and its gradient, from the fields alone: quick, and good to about 1%."""
+        self.prepare(fields)
+        out, cell = np.empty((4, len(fields))), np.zeros(3, dtype=np.int64)
+        kernels.estimate_times(
+            self._paces, *self._field_nodes, cell, self._ends, np.maximum(fields, 0),
+            np.ascontiguousarray(points), out,
+        )  # fmt: skip
+        out[:, fields < 0] = np.nan
+        return out
+
+    def trace(
+        self,
+        fields: Ints,
+        points: Floats,
+        paths: bool = False,
+        derivatives: bool = False,
+        progress: Progress = no_progress,
+    ) -> Traced:
+        """A ray from each point, bent to its least time."""
+        self.prepare(fields, progress)
+        usable = (fields >= 0) & np.isfinite(points).all(axis=1)
+
+        def some(first: int) -> tuple[Floats, list[Floats], Any]:
+            part = slice(first, first + _RAYS_AT_ONCE)
+            return self._trace(fields[part], points[part], usable[part], paths, derivatives)
+
+        firsts = range(0, max(len(fields), 1), _RAYS_AT_ONCE)
+        outs, lines, matrices = zip(
+            *in_threads(some, firsts, "Tracing rays", progress), strict=True
+        )
+        out, stacked = np.hstack(outs), [None, None]
+        if derivatives:
+            from scipy.sparse import vstack
+
+            stacked = [vstack(each, format="csr") for each in zip(*matrices, strict=True)]
+        return Traced(
+            out[0], out[1:4].T, out[4:].T, [each for part in lines for each in part], *stacked
+        )
+
+    def _trace(
+        self, fields: Ints, points: Floats, usable: Flags, paths: bool, derivatives: bool
+    ) -> tuple[Floats, list[Floats], Any]:
+        if not usable.all():  # stand-ins, which are dropped below
+            fields = np.where(usable, fields, self._is_solved.argmax())
+            points = np.where(usable[:, None], points, self._ends[fields] + 1.0)
+        points = points + 1e-6 * (points == self._ends[fields]).all(axis=1, keepdims=True)
+        out, segments = np.full((7, len(fields)), np.nan), np.zeros(len(fields), dtype=np.int64)
+        lines = np.empty((len(fields), kernels.MOST_POINTS, 3))
+        if usable.any():
+            kernels.trace_paths(
+                self._paces, *self._field_nodes, self._ends, self._velocities, *self._nodes,
+                self._segment_km, fields, np.ascontiguousarray(points), np.zeros((2, 3), np.int64),
+                np.zeros((kernels.TRAIL_POINTS, 4)),
+                np.zeros((kernels.WORK_ROWS, kernels.MOST_POINTS, 4)), lines, segments, out,
+            )  # fmt: skip
+        out[:, ~usable], segments[~usable] = np.nan, 0
+        kept = [
+            line[: n + bool(n)].copy() for line, n in zip(lines, segments, strict=True) if paths
+        ]
+        return out, kept, self._weigh_nodes(fields, lines, segments) if derivatives else None
+
+    def _weigh_nodes(self, fields: Ints, lines: Floats, segments: Ints) -> list[Any]:
+        from scipy.sparse import csr_array
+
+        room = int(np.minimum(24 * segments, self._own_node.size).sum())
+        starts, nodes = np.empty(len(fields) + 1, np.int64), np.empty(room, np.int64)
+        weights, slots = np.empty((room, 2)), np.full(self._own_node.size, -1, np.int64)
+        kernels.weigh_nodes(
+            self._velocities, *self._nodes, np.zeros(3, np.int64), fields, lines, segments, slots,
+            starts, nodes, weights,
+        )  # fmt: skip
+        columns = self._own_node.ravel()[nodes[: starts[-1]]]
+        shape = len(fields), np.prod(self.model.shape)
+        matrices = [
+            csr_array((values.copy(), columns.astype("i4"), starts.astype("i4")), shape)
+            for values in (weights[: starts[-1]] * (-1.0, 1.0)).T
+        ]
+        for matrix in matrices if self._own_node.size > shape[1] else ():
+            matrix.sum_duplicates()
+        return matrices
+
+    def rays_to(
+        self,
+        stations: Sequence[Station],
+        wave: ArrayLike,
+        latitude: ArrayLike,
+        longitude: ArrayLike,
+        depth_km: ArrayLike,
+    ) -> StationRays:
+        """From a source to each station. The last axis of the other arguments is the stations'."""
+        start = self.points(latitude, longitude, depth_km)
+        fields, _ = np.broadcast_arrays(self.fields(stations, is_shear(wave)), start[..., 0])
+        points = np.broadcast_to(start, (*fields.shape, 3)).reshape(-1, 3)
+        traced = self.trace(fields.ravel(), points)
+        x, y, down = -traced.gradient.T.reshape(3, *fields.shape)
+        north, east = np.tensordot(self.frame.axes.T, [x, y], 1)
+        azimuth_deg = np.degrees(np.arctan2(east, north))
+        return StationRays(
+            traced.time_s.reshape(fields.shape),
+            (azimuth_deg + self.frame.local.convergence_deg(latitude, longitude)) % 360.0,
+            np.degrees(np.arctan2(np.hypot(x, y), down)),
+            np.hypot(*traced.arriving[:, :2].T).reshape(fields.shape),
+        )

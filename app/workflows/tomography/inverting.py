@@ -1,0 +1,302 @@
+"""The inversions. Each makes its result the location model, and relocates the events in it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats, arrays_digest
+from ...core.errors import RiftscopeError
+from ...core.location import LocationSettings
+from ...core.progress import Progress, no_progress
+from ...core.records import Model, Origin, Station, StationDelay, digest_of
+from ...core.settings import Settings
+from ...core.tomography import (
+    EventChoice,
+    Minimum1DSettings,
+    NodeSettings,
+    Survey,
+    TomographySettings,
+    invert_1d,
+    lay_out_nodes,
+)
+from ...core.tomography.building import in_layers, resampled
+from ...core.tomography.inversion import Inversion
+from ...core.tomography.system import TradeOff
+from ...core.traveltime import FirstArrivals, GridArrivals, Medium
+from ...core.version import VERSION
+from ...formats.contents import EventBundle
+from ...project import Edit, Project
+from ...project.queries import event_bundles, picks_digest
+from ..batch import chosen_events
+from ..locating import Locator, locate_bundles, prefer_origin
+from ..models import (
+    LOCATION_MODEL,
+    MINIMUM_1D,
+    TOMOGRAPHY,
+    delays_by_station,
+    find_model,
+    layered_ancestor,
+    unused_model_name,
+    velocities,
+)
+from ..options import keep_settings, project_settings
+from .sources import choose_sources
+
+
+class _Run:
+    """What both inversions begin and end with."""
+
+    def __init__(
+        self,
+        project: Project,
+        start: Model,
+        events: Sequence[str] | None,
+        choice: EventChoice | None,
+        progress: Progress,
+    ) -> None:
+        self.project, self.start, self.progress = project, start, progress
+        self.choice, self.inputs_digest = (
+            choice or project_settings(project, EventChoice),
+            picks_digest(project),
+        )
+        self.locator = Locator.of(project, start, project_settings(project, LocationSettings))
+        self.sources, left_out = choose_sources(
+            chosen_events(project, events), self.locator, self.choice, progress
+        )
+        self.survey = Survey.of(self.sources, self.locator.settings)
+        self.report: dict[str, Any] = {
+            "start_id": start.id,
+            "start": start.name,
+            "events": sum(not each.fixed for each in self.sources),
+            "shots": sum(each.fixed for each in self.sources),
+            "left_out": left_out,
+        }
+
+    def model(self, name: str, method: str, settings: Sequence[Settings], **content: Any) -> Model:
+        return Model(
+            name=unused_model_name(self.project, name),
+            method=method,
+            settings={type(each).__name__: asdict(each) for each in (self.choice, *settings)},
+            inputs_digest=self.inputs_digest,
+            version=VERSION,
+            **content,
+        )
+
+    def adopt(
+        self,
+        edit: Edit,
+        model: Model,
+        medium: Medium,
+        delays: list[StationDelay],
+        settings: Sequence[Settings],
+    ) -> tuple[Model, Locator]:
+        by_station = delays_by_station(self.project.stations, delays)
+        locator = Locator(self.project.stations, model, by_station, self.locator.settings, medium)
+        bundles = [each for each in event_bundles(self.project) if each.picks]
+        origins = [each.result for each in locate_bundles(bundles, locator, self.progress)]
+        for origin in filter(None, origins):
+            prefer_origin(edit, origin)
+        self.report["relocated"] = sum(map(bool, origins))
+        self.report["relocated_rms_s"] = _rms_s(bundles, origins)
+        edit.put(*delays).options[LOCATION_MODEL] = model.id
+        for each in (self.choice, *settings):
+            keep_settings(self.project, each, edit)
+        return replace(model, report=self.report), locator
+
+
+def _delays(model: Model, survey: Survey, delays_s: Floats) -> list[StationDelay]:
+    """A delay goes by name, so that of a station which has moved is the mean of its places'."""
+    counts = np.bincount(survey.delay_index, minlength=delays_s.size).reshape(-1, 2)
+    by_name: dict[tuple[str, str], list[int]] = {}
+    for row, station in enumerate(survey.stations):
+        by_name.setdefault((station.network, station.code), []).append(row)
+    delays = []
+    for (network, code), rows in by_name.items():
+        p_s, s_s = (
+            round(float(values @ picks / picks.sum()), 4) if picks.any() else None
+            for values, picks in zip(delays_s[rows].T, counts[rows].T, strict=True)
+        )
+        delays.append(
+            StationDelay(
+                station=code, network=network, model_id=model.id, p_delay_s=p_s, s_delay_s=s_s
+            )
+        )
+    return delays
+
+
+def _rms_s(
+    bundles: Sequence[EventBundle], origins: Sequence[Origin | None], only: set[int] | None = None
+) -> list[float | None]:
+    """Unweighted, of P and of S: of the enabled picks, or of those with these ids."""
+    residuals: dict[str | None, list[float]] = {"P": [], "S": []}
+    for bundle, origin in zip(bundles, origins, strict=True):
+        picks = {pick.id: pick for pick in bundle.picks}
+        for arrival in origin.arrivals if origin else ():
+            pick = picks[arrival.pick_id]
+            if arrival.residual_s is not None and (
+                pick.enabled if only is None else pick.id in only
+            ):
+                residuals[pick.wave].append(arrival.residual_s)
+    return [
+        float(np.sqrt(np.mean(np.square(each)))) if each else None for each in residuals.values()
+    ]
+
+
+def _pick_counts(survey: Survey) -> list[int]:
+    return np.bincount(survey.is_s, minlength=2).tolist()  # type: ignore[no-any-return]
+
+
+def invert_minimum_1d(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: Minimum1DSettings | None = None,
+    choice: EventChoice | None = None,
+    model: str | None = None,
+    name: str = "Minimum 1-D",
+    progress: Progress = no_progress,
+) -> tuple[Edit, Model]:
+    """From the location model, or the 1-D model that it descends from. See `Model.report`."""
+    settings, given = (
+        settings or project_settings(project, Minimum1DSettings),
+        find_model(project, model),
+    )
+    start = given if model else layered_ancestor(project, given)
+    if start is None or start.profile is None:
+        raise RiftscopeError(
+            f"{given.name} is a 3-D model. A minimum 1-D model starts from a 1-D one."
+        )
+    run = _Run(project, start, events, choice, progress)
+    vp_vs = run.locator.settings.vp_vs
+    profile = in_layers(start.profile, settings.layer_tops_km, vp_vs)
+    best, *_ = fits = invert_1d(run.survey, profile, settings, vp_vs, progress)
+    run.report |= {
+        "picks": _pick_counts(run.survey),
+        "history": [
+            {
+                key: value
+                for key, value in zip(("p_rms_s", "s_rms_s"), row, strict=True)
+                if value is not None
+            }
+            for row in best.history
+        ],
+        "family": [
+            {"profile": asdict(each.profile), "rms_s": run.survey.rms_s(each.residual_s)}
+            for each in fits
+        ],
+        "sampled": best.is_sampled.tolist(),
+    }
+    result = run.model(name, MINIMUM_1D, [settings], profile=best.profile)
+    delays = _delays(result, run.survey, best.delays_s) if settings.station_delays else []
+    edit = Edit("Invert for a minimum 1-D model")
+    result, _ = run.adopt(edit, result, FirstArrivals(best.profile, vp_vs), delays, [settings])
+    return edit.put(result), result
+
+
+class _Run3D(_Run):
+    def prepare(self, settings: TomographySettings | None, nodes: NodeSettings | None) -> None:
+        project, survey = self.project, self.survey
+        self.settings = settings or project_settings(project, TomographySettings)
+        self.nodes = nodes or project_settings(project, NodeSettings)
+        given = velocities(project, self.start)
+        grid = resampled(
+            given, lay_out_nodes(self.nodes, survey, given), self.locator.settings.vp_vs
+        )
+        is_held = (
+            np.random.default_rng(0).random(len(survey.event))
+            < self.settings.held_out_percent / 100.0
+        )
+        self.held_ids = set(survey.pick_ids[is_held].tolist())
+        self.inversion = Inversion(survey.only(~is_held), grid, self.settings, self.progress)
+
+    @property
+    def digest(self) -> str:
+        survey = self.inversion.survey
+        arrays = {name: each for name, each in vars(survey).items() if isinstance(each, np.ndarray)}
+        places = [(s.latitude, s.longitude, s.depth_km) for s in survey.stations]
+        limitless = replace(self.settings, most_iterations=1)
+        return digest_of(arrays_digest(arrays), places, self.inversion.start.digest(), limitless)
+
+    def held_out_rms_s(self, result: Locator) -> dict[str, list[float | None]]:
+        """By model, with the events located in it by the other picks alone."""
+        bundles = [
+            replace(
+                bundle,
+                picks=[
+                    replace(p, enabled=False) if p.id in self.held_ids else p for p in bundle.picks
+                ],
+            )
+            for bundle in event_bundles(self.project)
+            if any(pick.id in self.held_ids for pick in bundle.picks)
+        ]
+        rivals = [m for m in self.project.records(Model, method=MINIMUM_1D)[-1:] if m != self.start]
+        locators = [
+            result,
+            self.locator,
+            *(Locator.of(self.project, m, result.settings) for m in rivals),
+        ]
+        return {
+            each.model.name: _rms_s(
+                bundles,
+                [o.result for o in locate_bundles(bundles, each, self.progress)],
+                self.held_ids,
+            )
+            for each in locators
+            if each.model
+        }
+
+
+def invert_tomography(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: TomographySettings | None = None,
+    nodes: NodeSettings | None = None,
+    choice: EventChoice | None = None,
+    model: str | None = None,
+    name: str = "Tomography",
+    progress: Progress = no_progress,
+) -> tuple[Edit, Model]:
+    """A 3-D model, starting from the location model. See `Model.report`.
+
+    A run that was cut short goes on from its last iteration, if its inputs are the same.
+    """
+    run = _Run3D(project, find_model(project, model), events, choice, progress)
+    run.prepare(settings, nodes)
+    resume = project.checkpoint(run.digest)
+    found = run.inversion.run(resume, partial(project.set_checkpoint, run.digest))
+    edit, survey = Edit("Invert for a 3-D model", grids=[found.grid]), run.inversion.survey
+    run.report |= {**found.report, "picks": _pick_counts(survey), "nodes": found.grid.shape[::-1]}
+    if resume:
+        run.report["resumed_after"] = len(resume["history"]) - 1
+    used = [run.settings, run.nodes]
+    result = run.model(
+        name,
+        TOMOGRAPHY,
+        used,
+        grid_digest=found.grid.digest(),
+        system_digest=edit.attach(found.resolution.arrays),
+    )
+    delays = _delays(result, survey, found.delays_s) if run.settings.station_terms else []
+    medium = GridArrivals(found.grid, project.records(Station))
+    result, locator = run.adopt(edit, result, medium, delays, used)
+    if run.held_ids:
+        run.report["held_out"] = {"picks": len(run.held_ids), "rms_s": run.held_out_rms_s(locator)}
+    project.set_checkpoint(run.digest, None)
+    return edit.put(result), result
+
+
+def trade_off_curve(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: TomographySettings | None = None,
+    nodes: NodeSettings | None = None,
+    choice: EventChoice | None = None,
+    model: str | None = None,
+    progress: Progress = no_progress,
+) -> TradeOff:
+    """Of the inversion that `invert_tomography` would make."""
+    run = _Run3D(project, find_model(project, model), events, choice, progress)
+    run.prepare(settings, nodes)
+    return run.inversion.trade_off(run.inversion.fit())

@@ -1,0 +1,136 @@
+"""What 3-D rays do to the mechanisms."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.errors import RiftscopeError
+from ...core.location import NotLocatableError
+from ...core.mechanism import MechanismSettings, kagan_angle_deg
+from ...core.mechanism.evidence import ray_vectors
+from ...core.progress import Progress, no_progress
+from ...core.records import Model, Option, StationDelay, digest_of
+from ...project import Edit, Project
+from ...project.queries import picks_digest
+from ..batch import chosen_events, map_tasks
+from ..locating import Locator, project_locator
+from ..models import layered_ancestor
+from ..options import project_settings
+from ..review import EventReview
+
+_OPTION = "ray changes"
+
+
+class RayChange(NamedTuple):
+    """One event, located and fitted in the 1-D model and in the 3-D one."""
+
+    event: str
+    median_move_deg: float
+    largest_move_deg: float
+    kagan_angle_deg: float
+    dc_fits_1d: str
+    dc_fits_3d: str
+
+    @property
+    def is_changed(self) -> bool:
+        return self.dc_fits_1d != self.dc_fits_3d
+
+
+def layered_locator(project: Project) -> Locator | None:
+    """With the 1-D model behind the location model, if that is 3-D."""
+
+    def build() -> Locator | None:
+        own = project_locator(project)
+        model = layered_ancestor(project, own.model) if own.is_3d else None
+        return Locator.of(project, model, own.settings) if model else None
+
+    return project.derived(
+        layered_locator, (Model, Option, StationDelay, *project.STATION_KINDS), build
+    )
+
+
+def as_located_by(review: EventReview, locator: Locator) -> EventReview | None:
+    """The event as another model would have it; None if it cannot be located."""
+    try:
+        origin = (task := locator.task(review.bundle)).current or task.run()
+    except NotLocatableError:
+        return None
+    event = replace(review.bundle.event, preferred_origin_id=origin.id)
+    bundle = replace(review.bundle, event=event, origins=[origin])
+    return EventReview(bundle, locator, review.mechanism_settings)
+
+
+def _change(task: tuple[EventReview, Locator]) -> RayChange | None:
+    before, after = as_located_by(*task), as_located_by(task[0], task[0].locator)
+    if not (before and after) or isinstance(before.fit, str) or isinstance(after.fit, str):
+        return None
+    old = {each.id: each for each in before.motions}
+    new = [each for each in after.motions if each.id in old]
+    cosines = np.sum(ray_vectors([old[each.id] for each in new]) * ray_vectors(new), axis=1)
+    moves_deg = np.degrees(np.arccos(cosines.clip(-1.0, 1.0)))
+    return RayChange(
+        after.bundle.event.name,
+        round(float(np.median(moves_deg)), 1),
+        round(float(moves_deg.max()), 1),
+        round(kagan_angle_deg(before.fit.double_couple, after.fit.double_couple), 1),
+        before.tensor_fit.dc_fits,
+        after.tensor_fit.dc_fits,
+    )
+
+
+def _inputs_digest(project: Project) -> str:
+    locators = project_locator(project), layered_locator(project)
+    models = [each and each.model and (each.model.id, each.model.profile) for each in locators]
+    return digest_of(
+        picks_digest(project, polarities=True), models, project_settings(project, MechanismSettings)
+    )
+
+
+def compare_rays(
+    project: Project,
+    events: Sequence[str] | None = None,
+    progress: Progress = no_progress,
+    executor: Executor | None = None,
+) -> tuple[Edit, list[RayChange]]:
+    """Fit each event with rays from the 3-D location model, and from the 1-D one behind it."""
+    locator, layered = project_locator(project), layered_locator(project)
+    if layered is None:
+        raise RiftscopeError("This needs a 3-D location model, and a 1-D model to set against it.")
+    settings, digest = project_settings(project, MechanismSettings), _inputs_digest(project)
+    locator.prepare(progress)
+    tasks = [
+        (EventReview(bundle, locator, settings), layered)
+        for bundle in chosen_events(project, events)
+        if not bundle.event.fixed and any(pick.polarity for pick in bundle.picks)
+    ]
+    if not (
+        changes := list(
+            filter(None, map_tasks(_change, tasks, "Comparing rays", progress, executor))
+        )
+    ):
+        raise RiftscopeError("No event has enough polarities for a mechanism.")
+    edit = Edit("Compare 1-D and 3-D rays")
+    edit.options[_OPTION] = {"inputs_digest": digest, "changes": changes}
+    return edit, changes
+
+
+def stored_ray_changes(project: Project) -> tuple[list[RayChange], bool]:
+    """The last comparison, and whether it is out of date."""
+    if not (stored := project.option(_OPTION)):
+        return [], False
+    return [RayChange(*row) for row in stored["changes"]], stored[
+        "inputs_digest"
+    ] != _inputs_digest(project)
+
+
+def summarise_changes(changes: Sequence[RayChange]) -> str:
+    moves_deg = np.array([each[1:4] for each in changes])
+    return (
+        f"Rays move by {np.median(moves_deg[:, 0]):.0f}° (median), "
+        f"at most {moves_deg[:, 1].max():.0f}°, "
+        f"and mechanisms by {np.median(moves_deg[:, 2]):.0f}°. The verdict changes for "
+        f"{sum(each.is_changed for each in changes):,} of {len(changes):,} events."
+    )
