@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from riftscope import Project, build_example
+from riftscope import Model, Project, build_example
 from riftscope.cli import main
 from riftscope.widgets.display import virtual_display
+from riftscope.workflows.models import use_for_location
 
 pytest.register_assert_rewrite("support")
 
@@ -44,6 +45,15 @@ def built_krafla(tmp_path_factory):
     return build_example("krafla", tmp_path_factory.mktemp("example") / "krafla")
 
 
+@pytest.fixture(scope="session")
+def inverted_krafla(built_krafla, tmp_path_factory):
+    """Not to be changed either. It has no records."""
+    folder = tmp_path_factory.mktemp("inverted") / "krafla"
+    shutil.copytree(built_krafla, folder, ignore=shutil.ignore_patterns("synthetic-records"))
+    assert main(["tomography", str(folder), "--spacing", "1.5", "0.75"]) == 0
+    return folder
+
+
 @pytest.fixture
 def krafla(built_krafla, tmp_path):
     """A copy of the example. Its records stay where they are."""
@@ -51,6 +61,14 @@ def krafla(built_krafla, tmp_path):
     shutil.copytree(built_krafla, folder, ignore=shutil.ignore_patterns("synthetic-records"))
     (folder / "synthetic-records").symlink_to(built_krafla / "synthetic-records")
     return folder
+
+
+@pytest.fixture
+def true_krafla(krafla):
+    """A copy in which the 3-D model that made the records is the location model."""
+    with Project(krafla) as project:
+        project.commit(use_for_location(project, project.records(Model)[1]))
+    return krafla
 
 
 @pytest.fixture

@@ -78,6 +78,7 @@ def figure(
         900,
     ),
     dark: Annotated[bool, typer.Option("--dark", help="Use the dark theme.")] = False,
+    depth_km: Annotated[float | None, typer.Option(help="Of the model's level slice.")] = None,
 ) -> None:
     """Draw a view to a picture. It needs no display."""
     if file.suffix.lower() != ".png":
@@ -85,7 +86,7 @@ def figure(
     with virtual_display(required=view == "volume"):
         from ..widgets.shell.figures import draw_figure
 
-        draw_figure(folder, view.value, file, event, model, size, dark)
+        draw_figure(folder, view.value, file, event, model, size, dark, depth_km)
     print(f"A picture of the {view} is in {file}")
 
 

@@ -87,7 +87,9 @@ class VelocityGrid:
 
     def node_positions(self) -> tuple[Floats, Floats]:
         """Latitude and longitude of each column of nodes, indexed [y, x]."""
-        x, y = np.meshgrid(self.x, self.y)
+        return self.to_geographic(*np.meshgrid(self.x, self.y))
+
+    def to_geographic(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         if self.frame is not None:
             return self.frame.to_geographic(x, y)
         return y, np.where(np.abs(x) > 180.0, (x + 180.0) % 360.0 - 180.0, x)
@@ -100,7 +102,7 @@ class VelocityGrid:
 
     def inner_bounds(self) -> Floats:
         """Rows x, y, depth of (low, high), without the far nodes that pad a tomographic grid."""
-        return np.array([_unpadded(nodes) for nodes in (self.x, self.y, self.depth_km)])
+        return np.array([unpadded(nodes) for nodes in (self.x, self.y, self.depth_km)])
 
     def _inner_masks(self) -> list[np.ndarray]:
         axes = zip((self.x, self.y, self.depth_km), self.inner_bounds(), strict=True)
@@ -156,7 +158,7 @@ def neighbours(nodes: Floats, positions: ArrayLike) -> list[tuple[np.ndarray, Fl
     return [(below, 1.0 - share), (below + 1, share)]
 
 
-def _unpadded(nodes: Floats) -> tuple[float, float]:
+def unpadded(nodes: Floats) -> tuple[float, float]:
     steps = np.diff(nodes)
     first, last = 0, len(steps) - 1
     while last - first > 1 and steps[first] > _PADDING_RATIO * steps[first + 1]:

@@ -23,8 +23,8 @@ _RATIO_PER_KM_S = -0.1
 
 def synthetic_grid() -> VelocityGrid:
     """The slow bodies are given a high Vp/Vs, which is not from the study."""
-    x, y = np.arange(-3.0, 15.1, 0.25), np.arange(-4.0, 20.1, 0.25)
-    depth = np.append(np.arange(-1.0, 5.1, 0.125), _DEPTH_KM[-1])
+    x, y = np.arange(-3.0, 15.1, 0.4).round(6), np.arange(-4.0, 20.1, 0.4).round(6)
+    depth = np.append(np.arange(-1.0, 5.1, 0.2).round(6), _DEPTH_KM[-1])
     nodes = x, y[:, None], depth[:, None, None]
     vp = np.interp(nodes[2], _DEPTH_KM, _VP_KM_S) + np.zeros((len(y), len(x)))
     ratio = np.full(vp.shape, VP_VS)

@@ -17,6 +17,8 @@ VIEWS = (
     "stress",
     "volume",
     "profile",
+    "nodes",
+    "runs",
     "review",
     "magnitude",
     "records",

@@ -1,6 +1,6 @@
 """The settings that a project keeps, so that the window and the command line agree."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TypeVar
 
 from ..core.settings import Settings
@@ -20,3 +20,7 @@ def keep_settings(project: Project, settings: Settings, edit: Edit | None = None
         edit.options[type(settings).__name__] = asdict(settings)
         edit.event_id = None  # settings concern every event
     return edit
+
+
+def change_settings(project: Project, kind: type[Settings], **values: object) -> Edit:
+    return keep_settings(project, replace(project_settings(project, kind), **values))

@@ -3,7 +3,15 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
-from riftscope import Event, Model, Project, RiftscopeError, build_example, fit_mechanisms
+from riftscope import (
+    Event,
+    Model,
+    Project,
+    RiftscopeError,
+    build_example,
+    fit_mechanisms,
+    locate_events,
+)
 from riftscope.core.mechanism import DoubleCouple, kagan_angle_deg
 from riftscope.demo import unterhaching
 from riftscope.demo.krafla_models import FRAME
@@ -59,14 +67,15 @@ def test_krafla_model_has_the_published_bodies(example):
 
 
 def test_krafla_events_fall_in_their_ellipsoids_68_percent_of_the_time(example, truth):
+    """In the 3-D model that made their times."""
     inside = []
-    for bundle in event_bundles(example):
-        if bundle.origin and not bundle.event.fixed:
-            row = truth[bundle.event.name]
+    for outcome in locate_events(example, model="Krafla 3-D (synthetic)")[1]:
+        if (origin := outcome.result) and not outcome.event.fixed:
+            row = truth[outcome.event.name]
             miss = miss_km(
-                bundle.origin, [float(row[name]) for name in ("latitude", "longitude", "depth_km")]
+                origin, [float(row[name]) for name in ("latitude", "longitude", "depth_km")]
             )
-            inside.append(miss @ np.linalg.solve(bundle.origin.covariance.matrix, miss) < 3.527)
+            inside.append(miss @ np.linalg.solve(origin.covariance.matrix, miss) < 3.527)
     assert np.mean(inside) == pytest.approx(0.68, abs=0.08)  # three binomial standard errors
 
 

@@ -144,7 +144,7 @@ def test_theme_and_docks_are_remembered_and_all_fits_a_small_screen(gui, krafla)
     assert gui.window.badge.isVisible()
     assert pixels(gui.window).mean() < 70
     gui.keys("Ctrl+T")
-    for key in "234561":
+    for key in "23456781":
         gui.keys(f"Ctrl+{key}")
         assert pixels(gui.window).mean() > 190
         assert gui.window.size().toTuple() == (1366, 768)
@@ -162,7 +162,7 @@ def test_every_action_can_be_reached_and_no_key_is_shared(gui, krafla):
     assert max(Counter(key for spec in ACTIONS for key in spec.keys).values()) == 1
     gui.open(krafla).keys("Right", "Right", "Ctrl+Z")
     enabled = set()
-    for key in "1234567":
+    for key in "12345678":
         gui.keys(f"Ctrl+{key}")
         enabled |= {spec.id for spec in ACTIONS if gui.window.registry[spec.id].isEnabled()}
     assert enabled == {spec.id for spec in ACTIONS}
@@ -179,7 +179,7 @@ def test_every_workspace_opens_on_an_empty_project_and_takes_every_key(gui, proj
         for spec in ACTIONS
         if spec.keys and spec.menu in ("Pick", "Traces", "Mechanism", "View")
     ]
-    for key in "1234567":
+    for key in "12345678":
         gui.keys(
             f"Ctrl+{key}",
             *(each for each in bare if not each.startswith("Ctrl")),

@@ -132,13 +132,14 @@ def test_typed_angles_and_the_way_back_to_the_best_fit(gui, view):
 def test_best_fit_follows_the_picks_and_an_accepted_one_goes_out_of_date(gui, view):
     gui.keys("Ctrl+Return")
     accepted, motion = view.net.double_couple, gui.review.motions[0]
+    misfits = gui.review.fit.misfit_count
     gui.click(view.net, view.net.motion_points()[0])
     assert gui.session.selection.station == motion.station
     gui.keys("Ctrl+1", "D" if motion.polarity > 0 else "C", "Ctrl+3")
     assert view.net.motions[0].polarity == -motion.polarity
     assert "out of date" in view.state.text()
     assert kagan_angle_deg(view.net.double_couple, accepted) < 0.01
-    assert gui.review.fit.misfit_count <= 1
+    assert gui.review.fit.misfit_count <= misfits + 1
 
 
 @pytest.mark.parametrize("upper", [False, True])

@@ -63,8 +63,8 @@ def test_slices_move_with_their_sliders_and_holes_stay_empty(gui, project):
 def test_example_shows_hypocentres_stations_and_labels_and_turns(gui, krafla):
     gui.open(krafla).keys("Ctrl+4")
     view = gui.main
-    assert {"Depth (km)", "y (km) toward 19°", "N"} <= set(view.scene._labels.text)
-    for switch in view.switches:
+    assert {"Depth (km)", "y (km) toward 19°", "N"} <= set(view.scene.stages[0].labels.text)
+    for switch in view.switches[:3]:
         gui.click(switch, (8, switch.height() // 2))
     picture, catalogue = pixels(view.scene.widget), gui.session.catalogue
     deepest = max((e for e in catalogue.events if e.depth_km), key=lambda e: e.depth_km)

@@ -224,7 +224,8 @@ def test_the_catalogues_magnitude_is_kept_and_measuring_twice_changes_nothing(re
     assert len(table(run("export", recorded.folder, "station-magnitudes", "-").out)) == 40
 
 
-def test_durations_are_calibrated_against_reference_magnitudes(krafla, run):
+def test_durations_are_calibrated_against_reference_magnitudes(true_krafla, run):
+    krafla = true_krafla
     truth = table((krafla / "synthetic-truth.csv").read_text())
     located = {
         row["event"] for row in table(run("export", krafla, "events", "-").out) if row["latitude"]
@@ -235,6 +236,7 @@ def test_durations_are_calibrated_against_reference_magnitudes(krafla, run):
         if row["source"] == "fault" and row["event"] in located
     }
     flags = [word for name in list(sizes.values())[:14] for word in ("--event", name)]
+    run("locate", krafla, *flags)
     assert "XX.RRA: a " in run("magnitudes", krafla, *flags, "--fit-duration", "catalogue").err
     found = table(run("export", krafla, "magnitudes", "-").out)
     true = {row["event"]: float(row["mw"]) for row in truth}

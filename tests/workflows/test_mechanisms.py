@@ -79,7 +79,7 @@ def test_an_uncertain_depth_moves_the_rays_as_geometry_says(project, tmp_path):
     bring(project, *write_quakes(tmp_path, stations, [])[1:], write_event(tmp_path, SOURCE))
     review = only_review(project)
     shifts = location_shifts_deg(
-        replace(review.origin, erz_km=0.1), [*stations, None], review.locator, 500
+        replace(review.origin, erz_km=0.1), [*stations, None], review.locator.medium, 500
     )
     expected = [
         np.degrees(100 * np.hypot(*ray[:2]) / length)

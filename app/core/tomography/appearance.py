@@ -1,17 +1,20 @@
 """What is shown of a 3-D model, and how far each part can be trusted."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats
+from ..errors import RiftscopeError
 from ..grid import FIELDS, VELOCITY_FIELDS, VelocityGrid
 from ..profile import VelocityProfile
 
 RATIO = "vp_vs"
 ABSOLUTE, START, LAYER_MEAN, OTHER = "absolute", "start", "layer mean", "other"
 MASKS = ("resolution", "dws", "hits", "spread")
+_COMPARED_NODES = 72
 _LEAST_RESOLUTION, _LEAST_DWS, _LEAST_HITS, _GREATEST_SPREAD_KM = 0.1, 50.0, 10.0, 2.0
 
 
@@ -92,12 +95,21 @@ class Image:
     grid: VelocityGrid
     title: str
     kind: str
-    """"speed", "ratio", "speed change", "ratio change", "quality" or "kernel"."""
+    """"speed", "ratio", "speed change", "ratio change" or "quality"."""
+
+    @cached_property
+    def anomaly_reach(self) -> float:
+        """The size in % of the strongest anomalies."""
+        values = self._trusted("anomaly") if "anomaly" in self.grid.fields else np.zeros(0)
+        return max(float(np.percentile(np.abs(values), 99.5)), 0.1) if len(values) else 1.0
 
     @property
     def trusted_values(self) -> Floats:
         """What the colours should span."""
-        values = self.grid.inner_values("shown")
+        return self._trusted("shown")
+
+    def _trusted(self, field: str) -> Floats:
+        values = self.grid.inner_values(field)
         if "margin" in self.grid.fields and (kept := self.grid.inner_values("margin") >= 1.0).any():
             values = values[kept]
         return np.asarray(values[np.isfinite(values)])
@@ -143,3 +155,20 @@ def put_in(grid: VelocityGrid) -> VelocityGrid | None:
     fields = {name: grid.fields[f"input_{name}"] for name in VELOCITY_FIELDS}
     starts = {name: each for name, each in grid.fields.items() if name.startswith("start_")}
     return replace(grid, fields=fields | starts)
+
+
+def in_frame_of(grid: VelocityGrid, other: VelocityGrid) -> VelocityGrid:
+    """Another model's fields over this grid's box, and this grid's start if it has none."""
+    x, y, depth_km = (
+        np.union1d(nodes, np.linspace(ends[0], ends[1], _COMPARED_NODES).round(9))
+        if 1 < len(nodes) < _COMPARED_NODES
+        else nodes
+        for nodes, ends in zip((grid.x, grid.y, grid.depth_km), grid.inner_bounds(), strict=True)
+    )
+    own = *np.meshgrid(x, y), depth_km[:, None, None]
+    there = *other.to_grid(*grid.to_geographic(*own[:2])), own[2]
+    fields = {name: grid.sample(name, *own) for name in grid.fields if name.startswith("start_")}
+    fields |= {name: other.sample(name, *there) for name in other.fields}
+    if all(np.isnan(fields[name]).all() for name in VELOCITY_FIELDS if name in fields):
+        raise RiftscopeError("The two models do not overlap, so they cannot be shown side by side.")
+    return VelocityGrid(x, y, depth_km, fields, grid.frame)

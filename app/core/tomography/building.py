@@ -136,8 +136,7 @@ def around_bodies(
     down_km: float | None,
 ) -> Nodes:
     """Finer nodes over the same ground, and over the bodies."""
-    bounds = coarse.grid(vp_km_s=np.ones((len(coarse.depth_km), len(coarse.y), len(coarse.x))))
-    low, high = bounds.inner_bounds().T
+    low, high = coarse.inner_bounds().T
     steps_km = np.array([np.median(np.diff(each)) for each in coarse.axes]) / (2.0, 2.0, 4.0)
     for body in bodies:
         middle = np.array([*coarse.frame.to_grid(body.latitude, body.longitude), body.depth_km])

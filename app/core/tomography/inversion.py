@@ -203,7 +203,7 @@ class Inversion:
         return [
             *rms_s,
             np.sqrt(misfit(fit.residual_s, weights) / np.count_nonzero(weights)),
-            100.0 * np.sqrt(felt @ felt / max(int(np.count_nonzero(felt)), 1)),
+            100.0 * float(np.sqrt(felt @ felt / max(int(np.count_nonzero(felt)), 1))),
             f_ratio,
             float(fdtri(spare, spare, _CONFIDENCE)),
         ]

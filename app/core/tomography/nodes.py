@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import RiftscopeError
 from ..geodesy import GridFrame, bulk_range, centre_of
-from ..grid import VelocityGrid
+from ..grid import VelocityGrid, unpadded
 from ..profile import VelocityProfile
 from .settings import NodeSettings, format_nodes, parse_nodes, parse_numbers
 from .survey import Survey
@@ -36,6 +36,12 @@ class Nodes:
     @property
     def count(self) -> int:
         return len(self.x) * len(self.y) * len(self.depth_km)
+
+    def with_axis(self, name: str, nodes: Floats) -> "Nodes":
+        return Nodes(**{**vars(self), name: nodes})
+
+    def inner_bounds(self) -> Floats:
+        return np.array([unpadded(each) for each in self.axes])
 
     def grid(self, **fields: Floats) -> VelocityGrid:
         return VelocityGrid(self.x, self.y, self.depth_km, fields, self.frame)

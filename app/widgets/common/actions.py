@@ -163,6 +163,7 @@ ACTIONS = (
             ("mechanism.upper", "Upper hemisphere?"),
             ("mechanism.equal_angle", "Equal angle?"),
             ("mechanism.cloud", "Acceptable axes?"),
+            ("mechanism.moves", "Moves from 1-D rays?"),
         ],
         [
             ("mechanism.ratios", "Measure S/P"),
@@ -176,6 +177,17 @@ ACTIONS = (
         ],
     ),
     *_menu(
+        "Model",
+        [("model.new_profile", "New 1-D model"), ("model.build", "Build a 3-D model…")],
+        [
+            ("model.minimum_1d", "Invert for a minimum 1-D model"),
+            ("model.trade_off", "Trace the trade-off curve"),
+            ("model.tomography", "Invert for a 3-D model"),
+            ("model.recovery", "Run a synthetic test"),
+        ],
+        [("model.compare_rays", "Compare mechanisms from 1-D and 3-D rays")],
+    ),
+    *_menu(
         "View",
         [
             ("view.pick", "Pick?", "Ctrl+1"),
@@ -185,12 +197,15 @@ ACTIONS = (
             ("view.magnitude", "Magnitude?", "Ctrl+5"),
             ("view.records", "Records?", "Ctrl+6"),
             ("view.stress", "Stress?", "Ctrl+7"),
+            ("view.tomography", "Tomography?", "Ctrl+8"),
         ],
         [
             ("view.reset", "Reset the view", "R"),
             ("map.draw_section", "Draw a section?", "L"),
             ("map.cloud", "Probability cloud?", "Shift+C"),
             ("map.beachballs", "Beachballs?", "Shift+B"),
+            ("map.model", "Model slices?", "Shift+M"),
+            ("map.shifts", "Shifts from the former model?"),
         ],
         [("view.reset_layout", "Restore the panels"), ("view.dark", "Dark theme?", "Ctrl+T")],
     ),
@@ -204,6 +219,15 @@ ACTIONS = (
     ),
 )
 
+
+_IN_TOOLBARS = {
+    "map.draw_section": "Section",
+    "map.beachballs": "Beachballs",
+    "map.cloud": "Cloud",
+    "map.model": "Model",
+    "map.shifts": "Shifts",
+    "view.reset": "Reset",
+}
 
 Keymap = dict[str, tuple[str, ...]]
 
@@ -224,6 +248,7 @@ class Actions(QObject):
                 spec.text, self, checkable=spec.checkable, enabled=False
             )
             action.setObjectName(spec.id)
+            action.setIconText(_IN_TOOLBARS.get(spec.id, ""))
             action.triggered.connect(self._carry_out)
             self._handlers[spec.id] = {}
         self.set_keys(default_keys())

@@ -43,7 +43,7 @@ class ColourScale:
         share = (values - self.low) / ((self.high - self.low) or 1.0)
         table = np.vstack([colour_table(self.name, self.part), missing]).astype(np.uint8)
         index = np.where(np.isnan(share), 256.0, np.clip(share * 256.0, 0.0, 255.0)).astype(np.intp)
-        return table.view(np.uint32)[index].view(np.uint8)
+        return np.array(table.view(np.uint32)[index]).view(np.uint8)
 
 
 def draw_colour_bar(painter: QPainter, area: QRectF, scale: ColourScale) -> None:

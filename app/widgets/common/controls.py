@@ -1,8 +1,10 @@
 """Small controls. Those that need no typing leave the keys to the view."""
 
+from collections.abc import Mapping
 from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
@@ -59,6 +61,36 @@ def chooser(items: list[str], tip: str) -> QComboBox:
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     box.addItems(items)
     return box
+
+
+def narrow(box: QComboBox) -> QComboBox:
+    """The same box, which a long item no longer widens."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(8)
+    return box
+
+
+def offer(box: QComboBox, choices: Mapping[str, object], current: object) -> None:
+    """Fill a box with texts and what they stand for, unless it has them already."""
+    if [(box.itemText(n), box.itemData(n)) for n in range(box.count())] != list(choices.items()):
+        box.clear()
+        for text, value in choices.items():
+            box.addItem(text, value)
+    values = list(choices.values())
+    box.setCurrentIndex(values.index(current) if current in values else 0)
+
+
+def action_button(action: QAction, text: str) -> QPushButton:
+    result = configured(button(text), toolTip=action.toolTip())
+    result.clicked.connect(action.trigger)
+    return result
+
+
+def filler(role: str = "") -> QLabel:
+    """A label that takes a toolbar's spare width, and is cut short where there is none."""
+    result = configured(label(role=role), minimumWidth=1)
+    result.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+    return result
 
 
 class _Committer(QObject):

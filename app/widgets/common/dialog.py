@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout, QWidget
 
 from ...core.errors import RiftscopeError
 from .controls import label
@@ -46,3 +46,13 @@ class Dialog(QDialog):
     def accept(self) -> None:
         if self._apply is None or self.attempt(self._apply):
             super().accept()
+
+
+def ask_text(parent: QWidget, title: str, text: str, apply: Callable[[str], object]) -> None:
+    entry = QLineEdit(text)
+    dialog = Dialog(parent, title, lambda: apply(entry.text().strip()))
+    dialog.body.addWidget(entry)
+    dialog.setMinimumWidth(360)
+    entry.setFocus()
+    entry.selectAll()
+    dialog.open()

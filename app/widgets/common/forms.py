@@ -6,24 +6,37 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWid
 
 from ...core.errors import RiftscopeError
 from ...core.settings import Parameter, Settings
-from .controls import configured
 
 Kind = TypeVar("Kind", bound=Settings)
 
 
 class SettingsForm(QWidget, Generic[Kind]):
-    def __init__(self, settings: Kind) -> None:
+    def __init__(self, settings: Kind, compact: bool = False) -> None:
         super().__init__()
         self._kind = type(settings)
         self.editors: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
         rows = QFormLayout(self)
+        if compact:
+            rows.setContentsMargins(8, 6, 8, 6)
+            rows.setVerticalSpacing(4)
         for parameter in settings.parameters():
             declared = parameter.declaration
-            editor = self.editors[parameter.name] = _editor(
-                parameter, getattr(settings, parameter.name)
-            )
+            editor = self.editors[parameter.name] = _editor(parameter, compact)
             editor.setToolTip(f"{declared.help}\nOn the command line: {parameter.flag}")
             rows.addRow(declared.label + (f" ({declared.unit})" if declared.unit else ""), editor)
+        self.show_settings(settings)
+
+    def show_settings(self, settings: Kind) -> None:
+        for name, editor in self.editors.items():
+            value = getattr(settings, name)
+            text = "" if value is None else str(value)
+            if isinstance(editor, QCheckBox):
+                editor.setChecked(value)
+            elif isinstance(editor, QComboBox):
+                editor.setCurrentText(text)
+            else:
+                editor.setText(text)
+                editor.setCursorPosition(0)
 
     def settings(self) -> Kind:
         """Raises RiftscopeError if an entry is not allowed."""
@@ -33,17 +46,14 @@ class SettingsForm(QWidget, Generic[Kind]):
         )
 
 
-def _editor(parameter: Parameter, value: object) -> QCheckBox | QComboBox | QLineEdit:
+def _editor(parameter: Parameter, compact: bool) -> QCheckBox | QComboBox | QLineEdit:
     if parameter.kind is bool:
-        return configured(QCheckBox(), checked=bool(value))
+        return QCheckBox()
     if choices := parameter.declaration.choices:
         box = QComboBox()
         box.addItems([*[""] * (parameter.default is None), *choices])
-        box.setCurrentText(str(value or ""))
         return box
-    return QLineEdit(
-        "" if value is None else str(value), placeholderText=parameter.declaration.help
-    )
+    return QLineEdit(placeholderText="unset" if compact else parameter.declaration.help)
 
 
 def _value(parameter: Parameter, editor: QCheckBox | QComboBox | QLineEdit) -> object:

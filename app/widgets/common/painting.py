@@ -4,8 +4,9 @@ import math
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QFont, QGuiApplication, QPainter, QPolygonF
+from PySide6.QtGui import QFont, QGuiApplication, QImage, QPainter, QPolygonF
 
 from ...core.arrays import Floats
 from .theme import pen, theme
@@ -52,6 +53,18 @@ def polygon(points: Floats) -> QPolygonF:
     if len(points):
         ndarray_from_qpolygonf(result)[:] = np.clip(points, -1e6, 1e6)
     return result
+
+
+def draw_image(painter: QPainter, corners: Floats, colours: NDArray[np.uint8]) -> None:
+    """RGBA [row, column], between the pixels of its first cell's outer corner and its last's."""
+    (first, last), (rows, columns) = corners, colours.shape[:2]
+    cells = np.ascontiguousarray(colours)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.translate(*first)
+    painter.scale(*((last - first) / (columns, rows)))
+    painter.drawImage(0, 0, QImage(cells.data, columns, rows, QImage.Format.Format_RGBA8888))
+    painter.restore()
 
 
 def text_at(

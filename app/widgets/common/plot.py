@@ -39,6 +39,8 @@ class Viewport:
 
 
 Painting = Callable[[QPainter, Viewport], None]
+Drag = Callable[[QPointF, bool], None]
+"""Gets each place in the plot's coordinates, and whether the drag ends there."""
 
 
 class Layer(pg.GraphicsObject):
@@ -79,20 +81,34 @@ class Layer(pg.GraphicsObject):
 
 class _Box(pg.ViewBox):
     clicked = Signal(object)
+    double_clicked = Signal(object)
+    right_clicked = Signal(object)
     drawn = Signal(object, object, bool)
 
     def __init__(self) -> None:
         super().__init__(enableMenu=False, defaultPadding=0.0)
         self.is_drawing = False
+        self.grab: Callable[[Floats], Drag | None] = lambda pixels: None
+        """What a drag that begins at these pixels moves, if not the view."""
+        self._drag: Drag | None = None
         self.disableAutoRange()
 
     def mouseClickEvent(self, event: Any) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
+        left = self.double_clicked if event.double() else self.clicked
+        signals = {Qt.MouseButton.LeftButton: left, Qt.MouseButton.RightButton: self.right_clicked}
+        if signal := signals.get(event.button()):
             event.accept()
-            self.clicked.emit(np.array([event.pos().x(), event.pos().y()]))
+            signal.emit(np.array([event.pos().x(), event.pos().y()]))
 
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
-        if self.is_drawing and event.button() == Qt.MouseButton.LeftButton:
+        if event.isStart():
+            is_plain = event.button() == Qt.MouseButton.LeftButton and axis is None
+            start = event.buttonDownPos()
+            self._drag = self.grab(np.array([start.x(), start.y()])) if is_plain else None
+        if self._drag:
+            event.accept()
+            self._drag(self.mapToView(event.pos()), event.isFinish())
+        elif self.is_drawing and event.button() == Qt.MouseButton.LeftButton:
             event.accept()
             self.drawn.emit(
                 self.mapToView(event.buttonDownPos()), self.mapToView(event.pos()), event.isFinish()

@@ -15,6 +15,7 @@ class Selection(QObject):
     model_changed = Signal()
     origin_changed = Signal()
     group_changed = Signal()
+    probe_changed = Signal()
 
     def __init__(self, project: Project, parent: QObject) -> None:
         super().__init__(parent)
@@ -24,6 +25,8 @@ class Selection(QObject):
         self.pick_id: int | None = None
         self.origin_id: int | None = None
         """Another origin of the event, to compare with the preferred one."""
+        self.probe: tuple[float, float, float] | None = None
+        """The latitude, longitude and depth at which a model was clicked."""
         self.upcoming: list[int] = []
         """The events that a key would go to next, for views to have ready."""
         self.group = frozenset[int](project.state("group") or ())
@@ -46,6 +49,10 @@ class Selection(QObject):
     def select_group(self, event_ids: frozenset[int]) -> None:
         self.group = event_ids
         self.group_changed.emit()
+
+    def select_probe(self, place: tuple[float, float, float] | None) -> None:
+        self.probe = place
+        self.probe_changed.emit()
 
     def select_section(self, line: SectionLine) -> None:
         self.section = line

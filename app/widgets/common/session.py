@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -20,7 +21,11 @@ from .actions import Actions
 from .catalogue import Catalogue
 from .cloud import CloudSampler
 from .jobs import Jobs
+from .probe import Probe
 from .selection import Selection
+
+if TYPE_CHECKING:
+    from .model_look import ModelLook
 
 Report = TypeVar("Report")
 _POLL_MS = 700
@@ -35,6 +40,8 @@ class Session(QObject):
     """The current event reads differently: it is another, was edited, or is being dragged."""
     catalogue_changed = Signal()
     preference_changed = Signal(str)
+    about_to_run = Signal()
+    """Forms store what has been typed into them."""
     informed = Signal(str)
     warned = Signal(str)
     _project_changed = Signal(object)
@@ -51,7 +58,7 @@ class Session(QObject):
         self._preparing: object = None
         self._fields_ready = True
         self._preferences: dict[str, Any] = project.state("preferences") or {}
-        self.cloud = CloudSampler(self)
+        self.cloud, self.probe, self._refused = CloudSampler(self), Probe(self), False
         self._keep_selection_valid()
         self._stored_state = self._view_state()
         self._review_again()
@@ -91,10 +98,39 @@ class Session(QObject):
         """How views show things, such as the filter. Kept with the project, outside the history."""
         return self._preferences.get(key, default)
 
-    def prefer(self, key: str, value: Any) -> None:
+    def prefer(self, key: str, value: Any, announce: bool = True) -> None:
         if self._preferences.get(key) != value:
             self._preferences[key] = value
-            self.preference_changed.emit(key)
+            if announce:
+                self.preference_changed.emit(key)
+
+    @cached_property
+    def look(self) -> "ModelLook":
+        from .model_look import ModelLook
+
+        return ModelLook(self)
+
+    def chosen_names(self) -> list[str] | None:
+        """Of the events that are chosen to be taken together; None stands for all."""
+        group = self.selection.group
+        return (
+            [each.name for each in self.catalogue.events if each.id in group] or None
+            if group
+            else None
+        )
+
+    def select_named(self, name: str) -> None:
+        for event in self.project.records(Event, name=name)[:1]:
+            self.selection.select_event(event.id)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.jobs.is_running(_BATCH)
+
+    def refuse(self, reason: str) -> None:
+        """Say why an entry is not allowed. Work that is about to run then does not."""
+        self._refused = True
+        self.warned.emit(reason)
 
     def switch(self, action_id: str) -> Callable[[], None]:
         """The handler for a checkable action that is a preference of the same name."""
@@ -183,7 +219,10 @@ class Session(QObject):
             self.project.commit(edit)
             return report
 
-        self._run_alone(label, work, done)
+        self._refused = False
+        self.about_to_run.emit()
+        if not self._refused:
+            self._run_alone(label, work, done)
 
     def _run_alone(
         self, label: str, work: Callable[[Progress], Report], done: Callable[[Report], object]

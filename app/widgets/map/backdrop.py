@@ -9,7 +9,9 @@ from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
 from ...core.geodesy import KM_PER_DEGREE, LocalFrame, wrap_longitude
+from ...core.records import MapLayer
 from ...formats.coastlines import shores_within
+from ...project import Project
 from ..common.painting import polygon, round_step, round_ticks, small_font, text_at
 from ..common.plot import Viewport
 from ..common.theme import pen, shade, theme
@@ -84,6 +86,25 @@ def _densified(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
     along = np.concatenate([[0.0], np.cumsum(np.hypot(np.diff(latitude), np.diff(longitude)))])
     finer = np.union1d(along, np.arange(0.0, along[-1], 1.0))
     return np.interp(finer, along, latitude), np.interp(finer, along, longitude)
+
+
+def draw_map_lines(
+    painter: QPainter, viewport: Viewport, frame: LocalFrame, project: Project
+) -> None:
+    """The imported lines and points."""
+
+    def build() -> list[Floats]:
+        lines = (np.array(line) for layer in project.records(MapLayer) for line in layer.lines)
+        return [np.transpose(frame.to_local(line[:, 0], line[:, 1])[::-1]) for line in lines]
+
+    painter.setPen(pen(theme().muted, 1.0))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for line in project.derived((draw_map_lines, frame), (MapLayer,), build):
+        points = viewport.pixels(*line.T)
+        if len(points) > 1:
+            painter.drawPolyline(polygon(points))
+        else:
+            painter.drawRect(QRectF(points[0, 0] - 2.0, points[0, 1] - 2.0, 4.0, 4.0))
 
 
 def draw_graticule(

@@ -6,13 +6,14 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
-from ...core.geodesy import SectionLine, bulk_range
+from ...core.geodesy import GridFrame, SectionLine, bulk_range
 from ...core.wording import counted
 from ..common.axes import name_axes
 from ..common.painting import small_font, text_at
 from ..common.plot import Viewport
 from ..common.session import Session
 from ..common.theme import pen, theme
+from .model_slice import Places
 from .seismicity import SeismicityView
 
 
@@ -27,11 +28,30 @@ class SectionView(SeismicityView):
         self.column.addWidget(self.plot)
         self.follow(self.show_catalogue, self.selection.section_changed)
 
-    def place(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
+    def place(
+        self,
+        latitude: ArrayLike,
+        longitude: ArrayLike,
+        depth_km: ArrayLike,
+        *,
+        anywhere: bool = False,
+    ) -> Floats:
         if (line := self.line) is None:
             return np.empty((0, 2))
         along_km, inside = line.project(latitude, longitude)[0], line.contains(latitude, longitude)
-        return np.where(inside[:, None], np.column_stack([along_km, depth_km]), np.nan)
+        return np.where(inside[:, None] | anywhere, np.column_stack([along_km, depth_km]), np.nan)
+
+    def places(self) -> Places | None:
+        if (line := self.session.section) is None:
+            return None
+
+        def places(along_km: Floats, depth_km: Floats) -> tuple[Floats, Floats, Floats]:
+            within = np.where((along_km >= 0.0) & (along_km <= line.length_km), depth_km, np.nan)
+            return *GridFrame(*line.start, line.azimuth_deg).to_geographic(
+                0.0, along_km[:1]
+            ), within
+
+        return places
 
     def current_point(self) -> Floats | None:
         return super().current_point() if self.line else None

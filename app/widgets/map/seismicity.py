@@ -2,13 +2,13 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
 from ...core.mechanism import Source
 from ...core.records import Origin
-from ...project.queries import preferred_mechanisms
+from ...project.queries import former_places, preferred_mechanisms
 from ..common.colours import ColourScale, draw_colour_bar
 from ..common.painting import draw_advice, draw_synthetic_mark, nearest, polygon
 from ..common.plot import Plot, Viewport
@@ -17,6 +17,9 @@ from ..common.theme import pen, shade, theme
 from ..common.view import View
 from . import symbols
 from .beachballs import draw_beachballs, uncrowded
+from .model_slice import ModelSlice, Places
+
+_SWITCHES = ("map.cloud", "map.beachballs", "map.model", "map.shifts")
 
 
 class SeismicityView(View):
@@ -32,13 +35,18 @@ class SeismicityView(View):
         self.advice = ""
         self.scale: ColourScale | None = None
         self.background = self.plot.add_layer(self.draw_background, keep=True)
+        self.slice: ModelSlice | None = None
+        self._slice_layer = self.plot.add_layer(self._draw_slice, keep=True)
         self._events = self.plot.add_layer(self._draw_events, keep=True)
         self.overlay = self.plot.add_layer(self.draw_overlay)
         self.plot.box.clicked.connect(self._select_at)
         self.handlers["view.reset"] = self.fit
-        self.handlers |= {name: session.switch(name) for name in ("map.cloud", "map.beachballs")}
+        self.handlers |= {name: session.switch(name) for name in _SWITCHES}
         self.follow(self.plot.restyle)
         self.follow(self.show_catalogue, session.catalogue_changed, session.preference_changed)
+        self._follows_model = False
+        self.follow(self.cut_model, session.preference_changed, self.selection.section_changed)
+        self.plot.box.sigRangeChanged.connect(self.cut_model)
         self.follow(
             self.overlay.refresh,
             session.review_changed,
@@ -47,8 +55,64 @@ class SeismicityView(View):
             session.cloud.changed,
         )
 
-    def place(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
+    def place(
+        self,
+        latitude: ArrayLike,
+        longitude: ArrayLike,
+        depth_km: ArrayLike,
+        *,
+        anywhere: bool = False,
+    ) -> Floats:
+        """NaN for what lies beside the view, unless it may lie `anywhere`."""
         raise NotImplementedError
+
+    def places(self) -> Places | None:
+        """The reverse of `place`, if the view can show a model."""
+        raise NotImplementedError
+
+    def cut_model(self) -> None:
+        session, key = self.session, f"slice {id(self)}"
+        places = self.places() if session.preference("map.model", False) else None
+        if places and not self._follows_model:
+            self._follows_model, look = True, session.look
+            self.follow(self.cut_model, look.outdated, look.changed, look.depth_changed)
+        if places:
+            session.look.update()
+        if places and (showing := session.look.showing):
+            view = self.plot.box.viewRect()
+            session.jobs.submit(
+                key,
+                lambda _: ModelSlice.cut(showing.pictures[0], view, places),
+                self._show_slice,
+                supersede=False,
+            )
+        else:
+            session.jobs.cancel(key)
+            self._show_slice(None)
+
+    def _show_slice(self, cut: ModelSlice | None) -> None:
+        if cut or self.slice:
+            self.slice = cut
+            self._slice_layer.refresh()
+
+    def _draw_slice(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.slice:
+            self.slice.draw(painter, viewport)
+
+    def _draw_shifts(self, painter: QPainter, viewport: Viewport, points: Floats) -> None:
+        """A tail from where each event lay in the model before."""
+        former, events = former_places(self.session.project), self.session.catalogue.events
+        rows = [
+            row
+            for row in np.flatnonzero(viewport.contains(points))[
+                : 4 * symbols.MOST_AS_SYMBOLS
+            ].tolist()
+            if events[row].id in former
+        ]
+        places = np.array([former[events[row].id] for row in rows], dtype=float).reshape(-1, 3)
+        ends = np.hstack([viewport.pixels(*self.place(*places.T, anywhere=True).T), points[rows]])
+        painter.setPen(pen(theme().warning, 1.2))
+        painter.drawLines([QLineF(*each) for each in ends[np.isfinite(ends).all(axis=1)].tolist()])
 
     def fit(self) -> None:
         raise NotImplementedError
@@ -84,6 +148,8 @@ class SeismicityView(View):
                     symbols.draw_ellipse(
                         painter, viewport, self.event_points[index], covariance, self.plane
                     )
+        if self.session.preference("map.shifts", False):
+            self._draw_shifts(painter, viewport, points)
         symbols.draw_events(painter, viewport, points, self._radii, self._colours)
         if self.session.preference("map.beachballs", False):
             self._draw_mechanisms(painter, viewport, points)
@@ -132,12 +198,16 @@ class SeismicityView(View):
                 symbols.draw_ellipse(
                     painter, viewport, point.tolist(), review.origin.covariance, self.plane
                 )
-        if self._legend and self.scale:
-            box = QRectF(viewport.area.right() - 196.0, viewport.area.bottom() - 72.0, 188.0, 50.0)
+        scales = (
+            (self.scale, self.slice.picture.scale if self.slice else None) if self._legend else ()
+        )
+        for row, scale in enumerate(filter(None, scales)):
+            top = viewport.area.bottom() - 72.0 - 54.0 * row
+            box = QRectF(viewport.area.right() - 196.0, top, 188.0, 50.0)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(shade(theme().canvas, 0.85))
             painter.drawRoundedRect(box, 4.0, 4.0)
-            draw_colour_bar(painter, box.adjusted(10.0, 4.0, -10.0, 0.0), self.scale)
+            draw_colour_bar(painter, box.adjusted(10.0, 4.0, -10.0, 0.0), scale)
         if self.session.is_synthetic:
             draw_synthetic_mark(painter, viewport.area)
         draw_advice(painter, viewport.area.toRect(), self.advice)

@@ -6,14 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QSlider
 
 from ...core.arrays import Floats
 from ...core.geodesy import LocalFrame, bulk_range
-from ..common.controls import checkbox, chooser, label, stretch
+from ...core.records import MapLayer
+from ...project import Change
+from ..common.controls import NO_FOCUS, checkbox, chooser, configured, filler, stretch
+from ..common.painting import shown
 from ..common.plot import Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
-from .backdrop import Coast, Region, draw_graticule, draw_scale_bar
+from .backdrop import Coast, Region, draw_graticule, draw_map_lines, draw_scale_bar
+from .model_slice import Places
 from .section_tool import SectionTool
 from .seismicity import SeismicityView
 from .symbols import COLOUR_BY
@@ -43,6 +48,7 @@ class MapView(SeismicityView):
         self.plot.box.setLimits(minXRange=0.01, maxXRange=90000.0)
         self.plot.box.sigRangeChanged.connect(self._load_coast)
         self.column.addWidget(self.plot, 1)
+        session.changed.connect(self._follow_layers)
         self.follow(self._keep_event_in_view, session.review_changed)
 
     def _add_controls(self) -> None:
@@ -50,30 +56,90 @@ class MapView(SeismicityView):
         colour_by = chooser(COLOUR_BY, "What the colour of an event shows")
         colour_by.setCurrentText(session.preference("colour_by", "Depth"))
         colour_by.textActivated.connect(partial(session.prefer, "colour_by"))
-        ellipses = checkbox("68% ellipses", checked=session.preference("ellipses", True))
+        ellipses = checkbox("Errors", checked=session.preference("ellipses", True))
+        ellipses.setToolTip("Ellipses that hold 68%")
         ellipses.toggled.connect(partial(session.prefer, "ellipses"))
         self.colour_by = colour_by
-        for widget in (label("Colour by ", "muted"), colour_by, ellipses, stretch()):
+        for widget in (colour_by, ellipses, stretch()):
             toolbar.addWidget(widget)
         toolbar.addActions(
             [
                 session.actions[name]
-                for name in ("map.draw_section", "map.beachballs", "map.cloud", "view.reset")
+                for name in (
+                    "map.draw_section",
+                    "map.beachballs",
+                    "map.cloud",
+                    "map.model",
+                    "map.shifts",
+                )
             ]
         )
+        self._model_bar, self._depth_text = self.add_toolbar(), filler()
+        self.depth_slider = configured(
+            QSlider(Qt.Orientation.Horizontal), maximum=400, fixedWidth=220, focusPolicy=NO_FOCUS
+        )
+        self._slice_depth_km, self._depths_km = 0.0, np.zeros(2)
+        self.depth_slider.valueChanged.connect(self._slide_depth)
+        self._model_bar.addWidget(self._depth_text)
+        self._model_bar.addWidget(self.depth_slider)
         self.handlers["map.draw_section"] = partial(
             session.informed.emit, "Drag on the map from A to B."
         )
         session.actions["map.draw_section"].toggled.connect(self._set_drawing)
 
+    def _follow_layers(self, change: Change) -> None:
+        if change.touches(MapLayer):
+            self.background.refresh()
+
     def _set_drawing(self, on: bool) -> None:
         self.plot.box.is_drawing = on
         self.plot.setCursor(Qt.CursorShape.CrossCursor if on else Qt.CursorShape.ArrowCursor)
 
-    def place(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
+    def place(
+        self,
+        latitude: ArrayLike,
+        longitude: ArrayLike,
+        depth_km: ArrayLike,
+        *,
+        anywhere: bool = False,
+    ) -> Floats:
         if self.frame is None:
             return np.empty((0, 2))
         return np.transpose(self.frame.to_local(latitude, longitude)[::-1])
+
+    def places(self) -> Places | None:
+        if self._compact or (frame := self.frame) is None:
+            return None
+        return lambda east, north: (
+            *frame.to_geographic(north, east),
+            np.array(self._slice_depth_km),
+        )
+
+    def cut_model(self) -> None:
+        if not self._compact:
+            self._show_depth()
+        super().cut_model()
+
+    def _show_depth(self) -> None:
+        is_on = self.session.preference("map.model", False)
+        self._model_bar.setVisible(is_on)
+        showing = self.session.look.showing if is_on else None
+        self.depth_slider.setEnabled(showing is not None)
+        self._depth_text.setText("There is no 3-D model. ")
+        if showing:
+            self._slice_depth_km = depth_km = self.session.look.depth_km
+            self._depths_km = showing.pictures[0].grid.inner_bounds()[2]
+            self._depth_text.setText(f"{showing.model.name} at {shown(depth_km, '.2f')} km ")
+            self.depth_slider.blockSignals(True)
+            self.depth_slider.setValue(
+                round(np.interp(depth_km, self._depths_km, (0, self.depth_slider.maximum())))
+            )
+            self.depth_slider.blockSignals(False)
+
+    def _slide_depth(self, value: int) -> None:
+        self.session.look.set_depth(
+            float(np.interp(value, (0, self.depth_slider.maximum()), self._depths_km))
+        )
 
     def show_catalogue(self) -> None:
         catalogue = self.session.catalogue
@@ -142,6 +208,7 @@ class MapView(SeismicityView):
             self.coast.draw(painter, viewport)
         else:
             painter.fillRect(viewport.area, shade(theme().land))
+        draw_map_lines(painter, viewport, self.frame, self.session.project)
         draw_graticule(
             painter, viewport, self.frame, Region.of(self.frame, self.plot.box.viewRect())
         )

@@ -1,7 +1,6 @@
 """Draws a view of a project to a file, with no window left open."""
 
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -12,33 +11,24 @@ from ...core.records import Model
 from ...workflows.batch import find_event
 from ...workflows.exporting import replacing
 from ...workflows.models import find_model
-from ..common.session import Session
-from ..magnitude.view import MagnitudeView
-from ..map.section import SectionView
-from ..map.view import MapView
-from ..picker.continuous import ContinuousView
-from ..picker.view import PickerView
-from ..review.view import ReviewPlots
-from ..stereonet.editor import MechanismEditor
-from ..stereonet.stress import StressView
-from ..volume.models import ModelPanel
-from ..volume.view import VolumeView
 from .application import application
 from .preferences import Preferences
 from .window import MainWindow
+from .workspaces import LAYOUTS, Maker, lazily
 
-_VIEWS: dict[str, Callable[[Session], QWidget]] = {
-    "picker": PickerView,
-    "map": MapView,
-    "section": lambda session: SectionView(session, legend=True),
-    "stereonet": MechanismEditor,
-    "stress": StressView,
-    "volume": VolumeView,
-    "profile": ModelPanel,
-    "review": ReviewPlots,
-    "magnitude": MagnitudeView,
-    "records": ContinuousView,
+_VIEWS: dict[str, Maker] = {
+    "picker": LAYOUTS["pick"][0],
+    "map": LAYOUTS["catalogue"][0],
+    "section": lazily("map.section.SectionView", legend=True),
+    "stereonet": LAYOUTS["mechanism"][0],
+    "volume": LAYOUTS["model"][0],
+    "profile": lazily("volume.models.ModelPanel"),
+    "review": lazily("review.view.ReviewPlots"),
+    "nodes": LAYOUTS["tomography"][0],
+    "runs": lazily("inversion.runs.RunPlots"),
+    **{name: make for name, (make, _) in LAYOUTS.items()},
 }
+_WITHOUT_TOOLBAR = ("map", "stereonet", "stress")
 
 
 def settle(window: MainWindow) -> None:
@@ -58,6 +48,7 @@ def draw_figure(
     model: str | None,
     size: tuple[int, int],
     dark: bool,
+    depth_km: float | None = None,
 ) -> None:
     application(dark)
     window = MainWindow(Preferences(remember=False))
@@ -75,31 +66,31 @@ def draw_figure(
             )
         if model:
             session.selection.select_model(chosen[0].id)
+            session.prefer("map.model", bool(chosen[0].grid_digest))
+        if depth_km is not None and (sliced := session.look.model):
+            session.prefer("map.model", True)
+            session.prefer(f"depth {sliced.id}", depth_km)
         shown = window if view == "window" else _VIEWS[view](session)
         shown.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
         shown.resize(*size)
         shown.show()
         if shown is not window:
-            _hide_controls(shown)
+            _hide_controls(shown, view in _WITHOUT_TOOLBAR)
         settle(window)
         window.statusBar().clearMessage()
         if not window.banner.isHidden():
             raise RiftscopeError(window.banner.message.text())
         with replacing(file) as partial:
-            if (
-                not (shown.plot if isinstance(shown, ModelPanel) else shown)
-                .grab()
-                .save(str(partial))
-            ):
+            if not (vars(shown)["plot"] if view == "profile" else shown).grab().save(str(partial)):
                 raise RiftscopeError(f"{file}: the picture cannot be written.")
         shown.close()
     finally:
         window.close()
 
 
-def _hide_controls(view: QWidget) -> None:
+def _hide_controls(view: QWidget, toolbars: bool) -> None:
     for control in view.findChildren(QPushButton):
         control.setFixedHeight(0)
-    if isinstance(view, MapView | MechanismEditor | StressView):
+    if toolbars:
         for toolbar in view.findChildren(QToolBar):
             toolbar.hide()

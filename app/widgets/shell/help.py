@@ -23,6 +23,8 @@ GESTURES = (
     ("Nudge its strike, dip; rake", "Arrows; Shift+arrows. Ctrl makes it 5°"),
     ("Choose several events", "Ctrl+click, Shift+click in the table"),
     ("Turn, zoom, shift the volume", "Drag, wheel, Shift+drag"),
+    ("Move a slice", "Drag its edge, or Ctrl+drag it"),
+    ("Add or remove a row of a profile or of nodes", "Double-click; right-click its handle"),
 )
 
 

@@ -17,6 +17,7 @@ from . import dialogs
 from .corrections import CorrectionsDialog
 from .event_commands import EventCommands
 from .exchange_commands import ExchangeCommands
+from .model_commands import ModelCommands
 
 _SETTINGS: dict[str, type[Settings]] = {
     "Picking": PickingSettings,
@@ -44,6 +45,7 @@ class ProjectCommands(QObject):
         )
         self.exchange = ExchangeCommands(window, session)
         EventCommands(window, session)
+        ModelCommands(window, session)
         session.changed.connect(self._name_steps)
         self._name_steps()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from typing import NamedTuple
 
 from PySide6.QtCore import QByteArray, Qt
@@ -10,66 +11,76 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 from ..common.controls import configured
 from ..common.session import Session
 from ..common.view import View
-from ..magnitude.view import MagnitudeView
-from ..map.section import SectionView
-from ..map.view import MapView
-from ..picker.continuous import ContinuousView
-from ..picker.view import PickerView
-from ..review.view import ReviewPlots
-from ..stereonet.editor import MechanismEditor
-from ..stereonet.stress import StressView
-from ..stereonet.view import StereonetView
-from ..tables.location import LocationPanel
-from ..tables.origins import OriginTable
-from ..tables.picks import PickTable
-from ..tables.stations import StationTable
-from ..volume.models import ModelPanel
-from ..volume.view import VolumeView
 
+Maker = Callable[[Session], View]
 _RIGHT, _BOTTOM = Qt.DockWidgetArea.RightDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
+
+
+def lazily(path: str, **options: object) -> Maker:
+    """Makes a view whose module is loaded only then, to keep it off start-up."""
+    module, _, name = path.rpartition(".")
+    return lambda session: getattr(import_module(f"..{module}", __package__), name)(
+        session, **options
+    )
 
 
 class Panel(NamedTuple):
     title: str
-    make: Callable[[Session], View]
+    make: Maker
     area: Qt.DockWidgetArea = _RIGHT
     behind: str | None = None
     """The panel with which it shares a place, as a tab."""
 
 
-def _small_map(session: Session) -> View:
-    return MapView(session, compact=True)
-
-
-_LOCATION = Panel("Location", LocationPanel)
-LAYOUTS: dict[str, tuple[Callable[[Session], View], tuple[Panel, ...]]] = {
+_LOCATION = Panel("Location", lazily("tables.location.LocationPanel"))
+_PICKS, _PLOTS, _ORIGINS = map(
+    lazily, ("tables.picks.PickTable", "review.view.ReviewPlots", "tables.origins.OriginTable")
+)
+_STEREONET = lazily("stereonet.view.StereonetView")
+LAYOUTS: dict[str, tuple[Maker, tuple[Panel, ...]]] = {
     "pick": (
-        PickerView,
+        lazily("picker.view.PickerView"),
         (
             _LOCATION,
-            Panel("Map", _small_map),
-            Panel("Picks", PickTable, behind="Map"),
-            Panel("Plots", ReviewPlots, behind="Map"),
-            Panel("Origins", OriginTable, behind="Map"),
-            Panel("Stereonet", StereonetView),
+            Panel("Map", lazily("map.view.MapView", compact=True)),
+            Panel("Picks", _PICKS, behind="Map"),
+            Panel("Plots", _PLOTS, behind="Map"),
+            Panel("Origins", _ORIGINS, behind="Map"),
+            Panel("Stereonet", _STEREONET),
         ),
     ),
     "catalogue": (
-        MapView,
+        lazily("map.view.MapView"),
         (
             _LOCATION,
-            Panel("Picks", PickTable),
-            Panel("Stations", StationTable, behind="Picks"),
-            Panel("Plots", ReviewPlots, behind="Picks"),
-            Panel("Origins", OriginTable, behind="Picks"),
-            Panel("Section", SectionView, _BOTTOM),
+            Panel("Picks", _PICKS),
+            Panel("Stations", lazily("tables.stations.StationTable"), behind="Picks"),
+            Panel("Plots", _PLOTS, behind="Picks"),
+            Panel("Origins", _ORIGINS, behind="Picks"),
+            Panel("Section", lazily("map.section.SectionView"), _BOTTOM),
         ),
     ),
-    "mechanism": (MechanismEditor, ()),
-    "model": (VolumeView, (Panel("Models", ModelPanel),)),
-    "magnitude": (MagnitudeView, ()),
-    "records": (ContinuousView, ()),
-    "stress": (StressView, ()),
+    "mechanism": (lazily("stereonet.editor.MechanismEditor"), ()),
+    "model": (
+        lazily("volume.view.VolumeView"),
+        (
+            Panel("Models", lazily("volume.models.ModelPanel")),
+            Panel("Display", lazily("volume.display.DisplayPanel"), behind="Models"),
+            Panel("Probe", lazily("volume.probe.ProbePanel"), behind="Models"),
+        ),
+    ),
+    "magnitude": (lazily("magnitude.view.MagnitudeView"), ()),
+    "records": (lazily("picker.continuous.ContinuousView"), ()),
+    "stress": (lazily("stereonet.stress.StressView"), ()),
+    "tomography": (
+        lazily("inversion.nodes.NodeView"),
+        (
+            Panel("Inversion", lazily("inversion.panel.InversionPanel")),
+            Panel("Stereonet", _STEREONET, behind="Inversion"),
+            Panel("Runs", lazily("inversion.runs.RunPlots"), _BOTTOM),
+            Panel("Verdicts", lazily("tables.ray_changes.RayChangeTable"), _BOTTOM, "Runs"),
+        ),
+    ),
 }
 
 
@@ -100,6 +111,12 @@ class Workspace(QMainWindow):
             else:
                 self._fill(panel, session, True)
         self.arrange()
+        if "Probe" in self.docks:
+            session.selection.probe_changed.connect(self._raise_probe)
+
+    def _raise_probe(self) -> None:
+        if self.main.selection.probe:
+            self.docks["Probe"].raise_()
 
     def _fill(self, panel: Panel, session: Session, is_on_top: bool) -> None:
         if is_on_top and panel.title not in self.views:
@@ -139,6 +156,6 @@ class Workspace(QMainWindow):
         self.resizeDocks(right, [width] * len(right), Qt.Orientation.Horizontal)
         self.resizeDocks(
             [self.docks[panel.title] for panel in fronts],
-            [260] * len(fronts),
+            [260 if "Picks" in self.docks else 200] * len(fronts),
             Qt.Orientation.Vertical,
         )

@@ -28,6 +28,8 @@ class Ball(Disc):
         self.motions: list[FirstMotion] = []
         """Those without weight are left out, and drawn as dots."""
         self.nodal_rays = np.empty((0, 3))
+        self.former_rays: dict[int, Floats] = {}
+        """By the motion's id, its direction in the 1-D model."""
         self.stored: Source | None = None
         self.preview: Source | None = None
         """What a drag would make of it."""
@@ -87,6 +89,7 @@ class Ball(Disc):
         painter.setPen(pen(theme().text, 1.4))
         for x, y in self.axis_pixels(self.nodal_rays):
             painter.drawLines([QLineF(x - 4, y - side, x + 4, y + side) for side in (4, -4)])
+        self._draw_moves(painter)
         self._draw_motions(painter)
         painter.setFont(small_font(bold=True))
         for name, axis in self.handles(source).items() if source else ():
@@ -109,6 +112,18 @@ class Ball(Disc):
     def _draw_line(self, painter: QPainter, line: Floats) -> None:
         for part in self.projection.visible_parts(line):
             painter.drawPolyline(polygon(self.pixels(part)))
+
+    def _draw_moves(self, painter: QPainter) -> None:
+        painter.setPen(pen(theme().warning, 1.3))
+        painter.setBrush(shade(theme().warning))
+        share = np.linspace(0.0, 1.0, 24)[:, None]
+        for motion, now in zip(self.motions, ray_vectors(self.motions), strict=True):
+            if (former := self.former_rays.get(motion.id)) is not None:
+                arc = former + share * (now - former)
+                arc /= np.linalg.norm(arc, axis=1)[:, None]
+                self._draw_line(painter, arc)
+                self._draw_line(painter, -arc)
+                painter.drawEllipse(QPointF(*self.axis_pixels(former)), 1.8, 1.8)
 
     def _draw_acceptable(self, painter: QPainter) -> None:
         """Their P and T axes."""

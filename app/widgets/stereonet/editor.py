@@ -19,7 +19,7 @@ from .view import StereonetView
 
 _LEGEND = (
     "Filled: compression. Open: dilatation. Small: less sure. Square: from the other hemisphere. "
-    "Orange ring: misfit. Dashes: the search's solutions."
+    "Orange ring: misfit. Dashes: the search's solutions. Tail: the move from the 1-D ray."
 )
 
 
@@ -47,7 +47,7 @@ class MechanismEditor(StereonetView):
         )
         toolbar, actions = self.add_toolbar(), self.session.actions
         toolbar.addActions(
-            [actions[f"mechanism.{name}"] for name in ("upper", "equal_angle", "cloud")]
+            [actions[f"mechanism.{name}"] for name in ("upper", "equal_angle", "cloud", "moves")]
         )
         toolbar.addWidget(stretch())
         toolbar.addAction(actions["mechanism.ratios"])

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout
 
+from ...core.arrays import Floats
 from ...core.mechanism import PolarityFit, Source, kagan_angle_deg, misfits
 from ...core.mechanism.evidence import ray_vectors
 from ...core.records import FirstMotion
@@ -26,6 +27,7 @@ class StereonetView(View):
         """The latest that has come for this event, which may be a moment behind its picks."""
         self._event_id: int | None = None
         self._asked: EventReview | None = None
+        self._compared: EventReview | None = None
         self.accept_button, self.best_button = button("Accept", "primary"), button("Best fit")
         self.handlers = {"mechanism.accept": self._accept, "mechanism.best": self._return_to_best}
         for control, action_id in zip(
@@ -34,7 +36,8 @@ class StereonetView(View):
             control.setToolTip(session.actions[action_id].toolTip())
             control.clicked.connect(self.handlers[action_id])
         self.handlers |= {
-            name: session.switch(name) for name in ("mechanism.equal_angle", "mechanism.upper")
+            name: session.switch(name)
+            for name in ("mechanism.equal_angle", "mechanism.upper", "mechanism.moves")
         }
         # A search that began at once would slow the redrawing of the location.
         self._after_painting = QTimer(self, singleShot=True, interval=0)
@@ -72,6 +75,27 @@ class StereonetView(View):
         if review is not self._asked and review.trace_rays:
             self._asked = review
             self.session.jobs.submit(f"fit {id(self)}", lambda _: review.fit, done, supersede=False)
+
+    def _compare_rays(self, review: EventReview | None) -> None:
+        session, key = self.session, f"moves {id(self)}"
+        review = review if session.preference("mechanism.moves", False) else None
+        if review is self._compared:
+            return
+        self._compared = review
+
+        def done(rays: dict[int, Floats]) -> None:
+            self.net.former_rays = rays
+            self.net.update()
+
+        if review is None:
+            session.jobs.cancel(key)
+            done({})
+        else:
+            from ...workflows.tomography.ray_changes import layered_rays
+
+            session.jobs.submit(
+                key, lambda _: layered_rays(session.project, review), done, supersede=False
+            )
 
     def show_event(self) -> None:
         review, net = self.session.review, self.net
@@ -116,6 +140,7 @@ class StereonetView(View):
         self.accept_button.setEnabled(shown is not None and not is_accepted)
         self.best_button.setVisible(bool(found) and len(net.rivals) == len(found))
         self.summary.setToolTip(self.state_text())
+        self._compare_rays(review)
         self.show_figures()
         net.update()
         self._after_painting.start()

@@ -1,113 +1,136 @@
-"""The project's models: their list, and the selected one against depth."""
+"""The project's models: their list, what each has to say, and its profile to drag."""
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtWidgets import QHBoxLayout, QListWidget
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPlainTextEdit
 
-from ...core.arrays import Floats
 from ...core.grid import VELOCITY_FIELDS
+from ...core.profile import VelocityProfile
 from ...core.records import Model
 from ...project import Project
 from ...workflows import models
-from ..common.axes import colour_axes, name_axes
+from ...workflows.tomography.building import edit_profile
+from ...workflows.tomography.reports import describe_model
 from ..common.controls import NO_FOCUS, button, configured
+from ..common.dialog import ask_text
+from ..common.profile_editor import Curves, ProfileEditor, profile_curves
 from ..common.session import Session
-from ..common.theme import theme
 from ..common.view import View
 
 
-def _curves(project: Project, model: Model) -> dict[str, tuple[Floats, Floats]]:
-    """Velocity and depth of each curve by name; for a 3-D model, its layer means."""
-    if (profile := model.profile) is None:
-        grid = project.grid(model)
-        top, bottom = grid.inner_bounds()[2]
-        inner = (grid.depth_km >= top) & (grid.depth_km <= bottom)
-        return {
-            f"V{name[1]}, layer mean": (grid.layer_means(name)[inner], grid.depth_km[inner])
-            for name in VELOCITY_FIELDS
-            if name in grid.fields
-        }
-    depths = np.array(profile.depth_km)
-    depths = np.append(depths, depths[-1] + max(0.15 * np.ptp(depths), 1.0))
-    columns = {
-        name: np.array(v) for name, v in (("Vp", profile.vp_km_s), ("Vs", profile.vs_km_s)) if v
+def _layer_means(project: Project, model: Model) -> Curves:
+    grid = project.grid(model)
+    top, bottom = grid.inner_bounds()[2]
+    inner = (grid.depth_km >= top) & (grid.depth_km <= bottom)
+    return {
+        name[1].upper(): np.column_stack([grid.layer_means(name), grid.depth_km])[inner]
+        for name in VELOCITY_FIELDS
+        if name in grid.fields
     }
-    if profile.layered:
-        return {name: (np.repeat(v, 2), np.repeat(depths, 2)[1:-1]) for name, v in columns.items()}
-    return {name: (np.append(v, v[-1]), depths) for name, v in columns.items()}
 
 
 class ModelPanel(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._models: list[Model] = []
-        self.list = configured(QListWidget(), focusPolicy=NO_FOCUS, maximumHeight=120)
-        self.use = button("Use for location")
-        self.remove = button("Remove")
-        self.plot = pg.PlotWidget(enableMenu=False)
-        self.plot.invertY(True)
-        self.legend = self.plot.addLegend(offset=(8, -8))
-        name_axes(self.plot, "Velocity (km/s)", "Depth (km)")
-        buttons = QHBoxLayout()
+        self._drawn_id: int | None = None
+        self.list = configured(QListWidget(), focusPolicy=NO_FOCUS, maximumHeight=104)
+        self.use, self.rename, self.remove = map(button, ("Use for location", "Rename", "Remove"))
+        self.report = configured(
+            QPlainTextEdit(readOnly=True), focusPolicy=NO_FOCUS, maximumHeight=150
+        )
+        self.plot = ProfileEditor()
+        buttons = configured(QHBoxLayout(), spacing=4)
         buttons.setContentsMargins(6, 4, 6, 4)
-        buttons.setSpacing(4)
-        buttons.addWidget(self.use)
-        buttons.addWidget(self.remove)
+        for control in (self.use, self.rename, self.remove):
+            buttons.addWidget(control)
         self.column.addWidget(self.list)
         self.column.addLayout(buttons)
+        self.column.addWidget(self.report)
         self.column.addWidget(self.plot, 1)
         self.list.pressed.connect(
             lambda index: self.selection.select_model(self._models[index.row()].id)
         )
         self.use.clicked.connect(self._use)
+        self.rename.clicked.connect(self._rename)
         self.remove.clicked.connect(self._remove)
+        self.plot.edited.connect(self._edit)
         self.follow(self._show_models, session.changed, self.selection.model_changed)
 
     @property
     def model(self) -> Model | None:
-        """The selected model, or else the first 3-D one, which is the one that the scene shows."""
+        """The selected model, or else the one that the scene shows."""
+        shown = self.session.look.model
         return max(
-            self._models,
-            key=lambda m: (m.id == self.selection.model_id, m.profile is None),
-            default=None,
+            self._models, key=lambda m: (m.id == self.selection.model_id, m == shown), default=None
         )
 
     def _show_models(self) -> None:
         project = self.session.project
         self._models, in_use = project.records(Model), models.location_model(project)
         self.list.clear()
-        self.list.addItems(
-            [
-                f"{m.name}  ·  {'location model' if m == in_use else '1-D' if m.profile else '3-D'}"
-                for m in self._models
-            ]
-        )
+        for each in self._models:
+            role = ", location model" * (each == in_use)
+            self.list.addItem(
+                QListWidgetItem(f"{each.name}  ·  {'1-D' if each.profile else '3-D'}{role}")
+            )
         model = self.model
-        self.use.setEnabled(model is not None and model.profile is not None and model != in_use)
-        self.remove.setEnabled(model is not None)
-        if model:
-            self.list.setCurrentRow(self._models.index(model))
+        self.use.setEnabled(model is not None and model != in_use)
+        for control in (self.rename, self.remove):
+            control.setEnabled(model is not None)
+        if model is None:
+            self.session.jobs.cancel(f"profile {id(self)}")
+            self.report.hide()
+            self.plot.show_profile(None, advice="Import a model, or choose Model › New 1-D model.")
+            return
+        self.list.setCurrentRow(self._models.index(model))
         self.session.jobs.submit(
-            "profile", lambda _: _curves(project, model) if model else {}, self._draw
+            f"profile {id(self)}",
+            lambda _: (
+                model,
+                model.profile or _layer_means(project, model),
+                describe_model(project, model),
+            ),
+            lambda found: self._draw(*found),
         )
 
-    def _draw(self, curves: dict[str, tuple[Floats, Floats]]) -> None:
-        self.plot.clear()
-        colour_axes(self.plot)
-        self.legend.setLabelTextColor(theme().text)
-        for name, curve in curves.items():
-            self.plot.plot(
-                *curve,
-                name=name,
-                pen=pg.mkPen(theme().wave(name[1].upper()), width=2),
-                antialias=True,
-            )
-        self.plot.enableAutoRange()
+    def _draw(self, model: Model, profile: VelocityProfile | Curves, lines: list[str]) -> None:
+        self.report.setPlainText("\n".join(lines))
+        self.report.setVisible(bool(lines))
+        family = [
+            VelocityProfile(**each["profile"])
+            for each in (model.report or {}).get("family", [])[1:]
+        ]
+        caption = "Drag a handle; double-click adds a row" if model.profile else "Layer means"
+        is_other, self._drawn_id = model.id != self._drawn_id, model.id
+        self.plot.show_profile(
+            profile,
+            list(map(profile_curves, family)),
+            "Faint: from the other starts" if family else caption,
+            refit=is_other,
+        )
+
+    def _edit(self, profile: VelocityProfile) -> None:
+        if model := self.model:
+            edit, edited = edit_profile(self.session.project, model, profile)
+            if self.session.commit(lambda: edit):
+                self._drawn_id = edited.id
+                self.selection.select_model(edited.id)
 
     def _use(self) -> None:
-        if model := self.model:
-            self.session.commit(lambda: models.use_for_location(self.session.project, model))
+        if (model := self.model) and self.session.commit(
+            lambda: models.use_for_location(self.session.project, model)
+        ):
             self.session.informed.emit("Event › Locate all events brings the catalogue up to date.")
+
+    def _rename(self) -> None:
+        project = self.session.project
+        if model := self.model:
+            ask_text(
+                self,
+                "Rename the model",
+                model.name,
+                lambda name: project.commit(models.rename_model(project, model, name)),
+            )
 
     def _remove(self) -> None:
         if model := self.model:

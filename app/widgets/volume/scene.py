@@ -1,4 +1,4 @@
-"""The vispy scene: three slices in a labelled box, with hypocentres and stations."""
+"""The vispy canvas: one stage, or two side by side with linked cameras."""
 
 from itertools import product
 from typing import Any
@@ -7,15 +7,12 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from vispy import scene
-from vispy.color import Color
-from vispy.visuals.transforms import MatrixTransform
 
 from ...core.arrays import Floats
-from ..common.colours import Colours
 from ..common.theme import theme
-from .placement import DEPTH, Placement, X, Y
-
-_FONT_POINTS = 8.5
+from .box import frame_of, near_sides
+from .placement import Placement, X, Y
+from .stage import Stage
 
 
 class VolumeScene:
@@ -30,35 +27,51 @@ class VolumeScene:
         layout = QVBoxLayout(self.holder)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.widget)
-        self._view = self.canvas.central_widget.add_view()
-        self.camera = self._view.camera = scene.TurntableCamera(fov=0.0, up="+z")
-        root = self._view.scene
+        self._made = [Stage(scene.ViewBox(parent=self.canvas.scene))]
+        self.stages, self.camera = self._made[:1], self._made[0].camera
         self.placement: Placement | None = None
-        self._slices = [
-            scene.Image(parent=root, interpolation="linear", method="subdivide") for _ in range(3)
-        ]
-        for image in self._slices:
-            image.set_gl_state("translucent", depth_test=True, cull_face=False)
-            image.transform, image.visible = MatrixTransform(), False
-        self._box = scene.Line(parent=root, connect="segments", antialias=False)
-        self._outlines = scene.Line(parent=root, connect="segments", antialias=False)
-        self._labels = scene.Text(parent=root, font_size=_FONT_POINTS)
-        self._markers = {
-            name: scene.Markers(parent=root) for name in ("hidden", "events", "stations", "current")
-        }
-        for order, (name, markers) in enumerate(self._markers.items(), start=1):
-            markers.order, markers.visible = order, False
-            markers.set_gl_state("translucent", depth_test=name == "events")
-        self._labels.order = 9
-        self._near_corner: tuple[bool, ...] | None = None
+        self._framed: object = None
+        self._fitted: object = None
+        """The camera as it was fitted. Until it is moved, it is fitted again on resizing."""
         self.canvas.events.draw.connect(self._label_near_edges, position="first")
+        self.canvas.events.resize.connect(self._arrange)
 
-    def show_grid(self, placement: Placement, keep_camera: bool) -> None:
-        self.placement, self._near_corner = placement, None
+    def show_box(self, placement: Placement, titles: list[str], keep_camera: bool) -> None:
+        """With a stage for each title."""
+        if len(titles) > len(self._made):
+            self._made.append(Stage(scene.ViewBox(parent=self.canvas.scene)))
+            self._made[1].camera.set_state(self.camera.get_state())
+            self.camera.link(self._made[1].camera)
+        self.placement, self._framed, self.stages = placement, None, self._made[: len(titles)]
         self.canvas.bgcolor = theme().canvas
+        for stage, title in zip(self.stages, titles, strict=True):
+            stage.title.text, stage.title.color = title, theme().text
+            stage.title.visible = len(titles) > 1
+        self._arrange()
         if not keep_camera:
             self.reset_camera()
+        for stage in self.stages:
+            stage.camera.depth_value = 20.0 * float(np.linalg.norm(placement.size_km))
         self._label_near_edges()
+
+    @property
+    def _split_axis(self) -> int:
+        """Two stages share the width, or the height where that leaves them larger."""
+        return int(self.canvas.size[0] < 1.3 * self.canvas.size[1])
+
+    def _stage_size(self) -> Floats:
+        size = np.array(self.canvas.size, dtype=float).clip(1.0)
+        size[self._split_axis] /= len(self.stages)
+        return size
+
+    def _arrange(self, _: Any = None) -> None:
+        size, step = self._stage_size(), np.eye(2)[self._split_axis]
+        for index, stage in enumerate(self._made):
+            stage.view.visible = index < len(self.stages)
+            stage.view.pos, stage.view.size = tuple(index * step * size), tuple(size)
+        self.canvas.update()
+        if self._fitted == self.camera.get_state():
+            self.look_from(self.camera.azimuth, self.camera.elevation)
 
     def reset_camera(self) -> None:
         """From above, with y across the screen unless the grid is much longer in x."""
@@ -66,15 +79,37 @@ class VolumeScene:
             return
         east, north, _ = placement.axes[int(1.5 * placement.size_km[Y] > placement.size_km[X])]
         facing_deg = (np.degrees(np.arctan2(north, east)) + 90.0) % 180.0 - 90.0
+        self.look_from(facing_deg + 24.0, 30.0)
+
+    def look_from(self, azimuth_deg: float, elevation_deg: float) -> None:
+        """At the whole box. An azimuth of 0 looks north, and 90 looks west."""
+        if (placement := self.placement) is None:
+            return
         radius = float(np.linalg.norm(placement.size_km)) / 2.0
         self.camera.set_range((-radius, radius), (-radius, radius), (-radius, radius))
         self.camera.center = tuple(placement.scene(placement.bounds.mean(axis=1)))
-        self.camera.azimuth, self.camera.elevation = facing_deg + 24.0, 30.0
-        self.camera.scale_factor, self.camera.depth_value = 2.1 * radius, 40.0 * radius
+        self.camera.azimuth, self.camera.elevation = azimuth_deg, elevation_deg
+        azimuth = np.radians(azimuth_deg)
+        right = np.array([np.cos(azimuth), np.sin(azimuth), 0.0])
+        corners = placement.scene(list(product(*placement.bounds)))
+        # With room for the labels. The scale factor spans the stage's shorter side.
+        needed_km = np.ptp(
+            corners @ np.transpose([right, np.cross(self.toward_viewer(), right)]), axis=0
+        )
+        stage = self._stage_size()
+        self.camera.scale_factor = float(
+            ((needed_km + (0.62 * radius, 0.42 * radius)) / stage).max() * stage.min()
+        )
+        self.camera.depth_value, self._fitted = 40.0 * radius, self.camera.get_state()
 
-    def canvas_points(self, points: Floats) -> Floats:
+    def stage_at(self, pixel: Floats) -> int:
+        return int(
+            np.clip((pixel // self._stage_size())[self._split_axis], 0, len(self.stages) - 1)
+        )
+
+    def canvas_points(self, points: Floats, stage: int = 0) -> Floats:
         """Where scene points fall in the widget."""
-        mapped = self._view.scene.node_transform(self.canvas.scene).map(points)
+        mapped = self.stages[stage].view.scene.node_transform(self.canvas.scene).map(points)
         return np.asarray(mapped[..., :2] / mapped[..., 3:], dtype=float)
 
     def toward_viewer(self) -> Floats:
@@ -86,98 +121,19 @@ class VolumeScene:
         """Ticks go on the edges that face the viewer, so they move as the scene turns."""
         if (placement := self.placement) is None:
             return
-        toward = self.toward_viewer()
-        right = np.cross([0.0, 0.0, 1.0], toward)
-        sides = (
-            *(placement.axes[:2] @ toward > 0.0).tolist(),
-            *(placement.axes[:2] @ right < 0.0).tolist(),
-        )
-        if sides == self._near_corner:
-            return
-        self._near_corner, bounds = sides, placement.bounds
-        corners = np.array(list(product(*bounds)))
-        edges = [(a, b) for a in range(8) for b in range(a) if (a ^ b).bit_count() == 1]
-        lines = list(placement.scene(corners[np.ravel(edges)]))
-        texts, places, step_km = [], [], 0.012 * float(np.linalg.norm(placement.size_km))
-        units = placement.axes / np.linalg.norm(placement.axes, axis=1)[:, None]
-        for axis in (X, Y, DEPTH):
-            high = np.array([*(sides[2:] if axis == DEPTH else sides[:2]), True])
-            point = bounds[range(3), high.astype(int)]
-            outward = (np.where(high, 1.0, -1.0) * (np.arange(3) != axis) * (1.0, 1.0, 0.0)) @ units
-            outward *= step_km / np.linalg.norm(outward)
-            most = min(
-                7.0, max(2.5, placement.size_km[axis] / step_km / (3.0 if axis == DEPTH else 7.0))
-            )
-            for value, text in placement.ticks(axis, most):
-                point[axis] = value
-                lines += [placement.scene(point), placement.scene(point) + outward]
-                texts.append(text)
-                places.append(placement.scene(point) + 2.8 * outward)
-            point[axis] = bounds[axis, 0] if axis == DEPTH else bounds[axis].mean()
-            texts.append(placement.title(axis))
-            lift = np.array([0.0, 0.0, 2.6 * step_km]) if axis == DEPTH else 0.0
-            places.append(
-                placement.scene(point) + outward * (3.0 if axis == DEPTH else 10.0) + lift
-            )
-        foot = placement.scene(
-            [bounds[X, int(not sides[2])], bounds[Y, int(not sides[3])], bounds[DEPTH, 0]]
-        )
-        arrow = foot + step_km * (
-            np.array([[0, 0], [0, 7], [0, 7], [-0.7, 5.4], [0, 7], [0.7, 5.4], [0, 9]])
-            @ np.eye(3)[:2]
-            + (0, 0, 3)
-        )
-        self._box.set_data(np.vstack([lines, arrow[:-1]]), color=theme().faint)
-        self._labels.text, self._labels.pos = [*texts, "N"], np.vstack([places, arrow[-1:]])
-        self._labels.color = theme().muted
-
-    def show_slice(self, axis: int, position: float, colours: Colours | None) -> None:
-        image = self._slices[axis]
-        image.visible = colours is not None
-        if colours is not None and self.placement:
-            image.set_data(colours)
-            image.transform.matrix = self.placement.slice_matrix(axis, position, len(colours))
-        corners = np.array([[0, 0], [1, 0], [1, 0], [1, 1], [1, 1], [0, 1], [0, 1], [0, 0]])
-        shown = [
-            each.transform.map(corners * each.size)[:, :3] for each in self._slices if each.visible
-        ]
-        self._outlines.visible = bool(shown)
-        if shown:
-            self._outlines.set_data(np.vstack(shown), color=theme().muted)
-        self.canvas.update()
-
-    def show_points(self, name: str, points: Floats) -> None:
-        """ "events", "stations" or the "current" event, in the scene; NaN rows are left out."""
-        points = points[np.isfinite(points).all(axis=1)]
-        size = 6.0 if len(points) < 3000 else 2.5
-        styles: dict[str, dict[str, Any]] = {
-            "events": {
-                "size": size,
-                "face_color": "#111111",
-                "edge_color": "#ffffff",
-                "edge_width": size / 8.0,
-            },
-            # What lies behind a slice shows through faintly.
-            "hidden": {
-                "size": size * 0.6,
-                "face_color": Color("#111111", alpha=0.3),
-                "edge_width": 0.0,
-            },
-            "stations": {
-                "size": 13.0 if len(points) < 80 else 8.0,
-                "symbol": "triangle_up",
-                "face_color": theme().text,
-                "edge_color": theme().canvas,
-            },
-            "current": {
-                "size": 17.0,
-                "symbol": "ring",
-                "face_color": theme().accent,
-                "edge_color": "#111111",
-            },
-        }
-        for each in (name, "hidden") if name == "events" else (name,):
-            self._markers[each].visible = len(points) > 0
-            if len(points):
-                self._markers[each].set_data(points.astype(np.float32), **styles[each])
-        self.canvas.update()
+        toward, azimuth = self.toward_viewer(), np.radians(self.camera.azimuth)
+        right = np.array([np.cos(azimuth), np.sin(azimuth), 0.0])
+        sides = near_sides(placement, np.cross(right, [0.0, 0.0, 1.0]), right)
+        facing = np.abs(placement.axes @ toward) / np.linalg.norm(placement.axes, axis=1)
+        end_on = int(facing.argmax()) if facing.max() > 0.93 else None
+        is_level = abs(self.camera.elevation) < 12.0
+        if (sides, end_on, is_level) != self._framed:
+            self._framed = sides, end_on, is_level
+            lines, texts, places = frame_of(placement, sides, end_on, is_level)
+            for stage in self.stages:
+                stage.show_lines("box", lines, theme().faint)
+                stage.labels.text, stage.labels.pos, stage.labels.color = (
+                    texts,
+                    places,
+                    theme().muted,
+                )

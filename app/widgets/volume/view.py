@@ -1,4 +1,4 @@
-"""The volume view: any 3-D model of the project, cut by three slices."""
+"""The volume view: any 3-D model of the project, cut by slices that can be dragged."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,27 +9,30 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QOffscreenSurface, QOpenGLContext
 from PySide6.QtWidgets import QGridLayout, QSlider
 
-from ...core.grid import VELOCITY_FIELDS, VelocityGrid
-from ...core.records import Model
-from ..common.colours import ColourBar, ColourScale
-from ..common.controls import checkbox, chooser, configured, label, stretch
-from ..common.painting import shown
+from ...core.arrays import Floats
+from ..common.colours import ColourBar
+from ..common.controls import checkbox, chooser, configured, filler, label
+from ..common.model_look import Showing
+from ..common.painting import nearest, shown
 from ..common.session import Session
+from ..common.theme import theme
 from ..common.view import View
-from .placement import DEPTH, Placement
+from .extras import Furnisher
+from .gestures import Gestures, Hit
+from .placement import DEPTH, SECTION, Placement, Plane, X, Y, sampled_clip
 
 if TYPE_CHECKING:
     from .scene import VolumeScene
 
-_TITLES = {
-    "vp_km_s": "Vp",
-    "vs_km_s": "Vs",
-    "dws": "DWS",
-    "resolution": "Resolution",
-    "spread": "Spread",
+_EXAGGERATIONS = (1, 2, 3, 5, 10)
+_CAMERAS = {
+    "From above": (0.0, 90.0),
+    "From the south": (0.0, 0.0),
+    "From the east": (90.0, 0.0),
+    "From the north": (180.0, 0.0),
+    "From the west": (-90.0, 0.0),
 }
-_DEPARTURE = " − layer mean"
-_EXAGGERATIONS = (1, 2, 5, 10)
+_OBLIQUE, _FACING_SECTION = "Oblique", "Facing the section"
 _STEPS, _CELLS = 400, 192
 
 
@@ -44,28 +47,40 @@ class VolumeView(View):
         super().__init__(session)
         self.scene: VolumeScene | None = None
         self.placement: Placement | None = None
-        self._model: Model | None = None
-        self._grid: VelocityGrid | None = None
+        self.showing: Showing | None = None
+        self._positions, self._layout_key = [0.0, 0.0], object()
         self._build()
-        self.handlers["view.reset"] = lambda: self.scene.reset_camera() if self.scene else None
-        self.follow(self._choose_model, self.selection.model_changed, session.changed)
-        self.follow(self._show_points, session.catalogue_changed, session.review_changed)
-        self.follow(partial(self._show_grid, True))
+        look, selection = session.look, self.selection
+        self.handlers["view.reset"] = partial(self._look_from, _OBLIQUE)
+        self.follow(self._ask_for_model, look.outdated)
+        self.follow(self._show_model, look.changed)
+        self.follow(self._show_model_again, session.preference_changed)
+        self.follow(partial(self._show_slice, DEPTH), look.depth_changed)
+        self.follow(partial(self._show_slice, SECTION), selection.section_changed)
+        self.follow(session.probe.update, selection.probe_changed, look.changed)
+        self.follow(
+            self._furnish, session.catalogue_changed, session.review_changed, session.probe.changed
+        )
 
     def _build(self) -> None:
         toolbar = self.add_toolbar()
-        self.heading, self.advice = label(), label(role="muted", wrap=True)
-        self.field = chooser([], "What the slices show")
+        self.heading, self.advice, self.reading = (
+            label(),
+            label(role="muted", wrap=True),
+            filler("muted"),
+        )
+        self.cameras = chooser([_OBLIQUE, *_CAMERAS, _FACING_SECTION], "Where to look from")
         self.exaggeration = chooser(
             [f"Vertical ×{each}" for each in _EXAGGERATIONS], "Vertical exaggeration"
         )
-        self.field.activated.connect(lambda: self._show_grid(True))
-        self.exaggeration.activated.connect(lambda: self._show_grid(True))
-        for widget in (self.heading, stretch(), self.field, self.exaggeration):
-            toolbar.addWidget(widget)
-        toolbar.addAction(self.session.actions["view.reset"])
+        self.cameras.textActivated.connect(self._look_from)
+        self.exaggeration.activated.connect(lambda index: self._remember(exaggeration=index))
+        for control in (self.heading, self.reading, self.exaggeration, self.cameras):
+            toolbar.addWidget(control)
+        self.reading.setIndent(12)
         self.advice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.column.addWidget(self.advice, 1)
+
         controls, self.colour_bar = QGridLayout(), ColourBar()
         controls.setContentsMargins(8, 4, 4, 4)
         controls.setHorizontalSpacing(8)
@@ -79,149 +94,224 @@ class VolumeView(View):
             for column, widget in enumerate(row):
                 controls.addWidget(widget, axis, column)
             row[2].setFixedWidth(48)
-            row[0].toggled.connect(partial(self._show_slice, axis))
-            row[1].valueChanged.connect(partial(self._show_slice, axis))
-        controls.addWidget(self.colour_bar, 0, 3, 3, 1)
-        self.column.addLayout(controls)
-
-    def _choose_model(self) -> None:
-        """The selected model if it is 3-D; otherwise the one on show, or the first there is."""
-        grids = [model for model in self.session.project.records(Model) if model.grid_digest]
-        model = max(
-            grids,
-            key=lambda each: (each.id == self.selection.model_id, each == self._model),
-            default=None,
-        )
-        if model is not None and model == self._model:
-            return
-        self._model, self._grid, self.placement = model, None, None
-        synthetic = model and self.session.is_synthetic and "synthetic" not in model.name
-        self.heading.setText(model.name + " (synthetic events)" * bool(synthetic) if model else "")
-        if model is None:
-            self.session.jobs.cancel("volume")
-            self._say("There is no 3-D model yet.\nDrop one here as netCDF, SIMULPS or CSV.")
-        else:
-            self._say(f"Reading {model.name}…")
-            self.session.jobs.submit(
-                "volume", lambda _: self.session.project.grid(model), self._loaded
+            row[1].valueChanged.connect(partial(self._slider_moved, axis))
+        self.switches.append(checkbox("Slice along the map's section"))
+        for switch in self.switches:
+            switch.clicked.connect(
+                lambda: self._remember(shown=[each.isChecked() for each in self.switches])
             )
+        controls.addWidget(self.switches[SECTION], 0, 3)
+        controls.addWidget(self.colour_bar, 1, 3, 2, 1)
+        self.column.addLayout(controls)
 
     def _say(self, advice: str) -> None:
         self.advice.setText(advice)
         self.advice.setVisible(bool(advice))
         if self.scene:
             self.scene.holder.setVisible(not advice)
-        for widget in (self.field, self.exaggeration, *self.switches, *self.sliders):
+        for widget in (self.cameras, self.exaggeration, *self.switches, *self.sliders):
             widget.setEnabled(not advice)
         self.colour_bar.setVisible(not advice)
 
-    def _loaded(self, grid: VelocityGrid) -> None:
-        if self.scene is None:
-            if not _has_opengl():
-                self._say(
-                    "The 3-D view needs OpenGL, which this display does not offer.\n"
-                    "The other views work without it."
-                )
-                return
-            from .scene import VolumeScene  # vispy is loaded only once it is needed
+    def _ask_for_model(self) -> None:
+        model = self.session.look.model
+        synthetic = model and self.session.is_synthetic and "synthetic" not in model.name
+        self.heading.setText(model.name + " (synthetic events)" * bool(synthetic) if model else "")
+        if model is None:
+            self._say(
+                "There is no 3-D model yet.\nInvert for one under Tomography, or drop one here "
+                "as netCDF, SIMULPS or CSV."
+            )
+        elif self.showing is None:
+            self._say(f"Reading {model.name}…")
+        self.session.look.update()
 
-            self.scene = VolumeScene(self)
-            self.column.insertWidget(1, self.scene.holder, 1)
-        self._say("")
-        self.field.clear()
-        for name in filter(grid.fields.__contains__, _TITLES):
-            for departs in (False, True) if name in VELOCITY_FIELDS else (False,):
-                self.field.addItem(_TITLES[name] + _DEPARTURE * departs, (name, departs))
-        self._restore(grid)
-        self._grid = grid
-        self._show_grid(False)
+    def _make_scene(self) -> "VolumeScene":
+        from .scene import VolumeScene  # vispy is loaded only once it is needed
 
-    def _restore(self, grid: VelocityGrid) -> None:
-        """The slices as they were left, or else toward the back, where they hide the least."""
-        size_km = Placement(grid).size_km
-        flat = int(np.searchsorted(_EXAGGERATIONS, 0.2 * size_km[:2].max() / size_km[DEPTH]))
-        start = {
-            "slices": [_STEPS // 2, _STEPS // 2, int(_STEPS * 0.6)],
-            "shown": [True] * 3,
-            "field": 0,
-        }
-        state: dict[str, Any] = self.session.preference(
-            self._state_key, {**start, "exaggeration": min(flat, 3)}
-        )
-        self.field.setCurrentIndex(state["field"])
-        self.exaggeration.setCurrentIndex(state["exaggeration"])
-        for slider, switch, value, on in zip(
-            self.sliders, self.switches, state["slices"], state["shown"], strict=True
-        ):
-            slider.setValue(value)
-            switch.setChecked(on)
+        scene = VolumeScene(self)
+        self.column.insertWidget(1, scene.holder, 1)
+        self.gestures, self._furnisher = Gestures(scene), Furnisher(self.session, scene)
+        self.gestures.hovered.connect(self._read)
+        self.gestures.clicked.connect(self._clicked)
+        self.gestures.slid.connect(self._slide)
+        self.gestures.edge_changed.connect(self._outline)
+        return scene
 
     @property
-    def _state_key(self) -> str:
-        return f"volume {self._model and self._model.id}"
+    def _state(self) -> dict[str, Any]:
+        """As it was left for this model, or else stretched until it is not flat."""
+        assert self.showing is not None
+        grid = self.showing.pictures[0].grid
+        whole = Placement(grid, clip=(clip := sampled_clip(grid)))
+        flat = np.searchsorted(
+            _EXAGGERATIONS, 0.28 * whole.size_km[:2].max() / whole.size_km[DEPTH]
+        )
+        return {
+            "slices": whole.bounds[:2].mean(axis=1).tolist(),
+            "shown": [
+                not whole.is_flat[Y],
+                not whole.is_flat[X],
+                not any(whole.is_flat[:2]),
+                False,
+            ],
+            "exaggeration": min(int(flat), len(_EXAGGERATIONS) - 1),
+            "clip": clip,
+            **self.session.preference(f"volume {self.showing.model.id}", {}),
+        }
 
-    def _show_grid(self, keep_camera: bool) -> None:
-        if self.scene is None or (grid := self._grid) is None:
+    def _remember(self, announce: bool = True, **values: object) -> None:
+        if self.showing:
+            key = f"volume {self.showing.model.id}"
+            self.session.prefer(key, {**self.session.preference(key, {}), **values}, announce)
+
+    def _show_model_again(self) -> None:
+        if self.showing:
+            self._show_model()
+
+    def _show_model(self) -> None:
+        before, self.showing = self.showing, self.session.look.showing
+        if (showing := self.showing) is None:
+            self.placement = None
             return
-        name, departs = self.field.currentData()
-        inner = grid.inner_values(name)
-        if departs:
-            values = 100.0 * (grid.fields[name] / grid.layer_means(name)[:, None, None] - 1.0)
-            grid = replace(grid, fields={**grid.fields, "departure": values})
-            reach = float(np.nanpercentile(np.abs(grid.inner_values("departure")), 99.0)) or 1.0
-            scale = ColourScale("vik_r", -reach, reach, f"{_TITLES[name]}{_DEPARTURE} (%)")
-        else:
-            low, high = np.nanpercentile(inner, [0.5, 99.5]).tolist()
-            is_velocity = name in VELOCITY_FIELDS
-            scale = ColourScale(
-                "roma" if is_velocity else "batlow",
-                low,
-                max(high, low + 0.01),
-                _TITLES[name] + " (km/s)" * is_velocity,
+        if self.scene is None and not _has_opengl():
+            self._say(
+                "The 3-D view needs OpenGL, which this display does not offer.\nThe map and the "
+                "section show the model without it: choose Model slices in the View menu."
             )
-        self._shown_field = "departure" if departs else name
-        self.placement = Placement(grid, _EXAGGERATIONS[self.exaggeration.currentIndex()])
-        self.colour_bar.show_scale(scale)
-        self.scene.show_grid(self.placement, keep_camera)
-        for axis in range(3):
-            self.switches[axis].setText(self.placement.title(axis))
+            return
+        self.scene = scene = self.scene or self._make_scene()
+        self._say("")
+        state, pictures = self._state, showing.pictures
+        self._positions, self.gestures.pictures = state["slices"], pictures
+        self.exaggeration.setCurrentIndex(state["exaggeration"])
+        self.colour_bar.show_scale(pictures[0].scale)
+        titles = [each.name for each in pictures]
+        key = showing.model.grid_digest, state["exaggeration"], state["clip"], titles, theme()
+        if key != self._layout_key or self.placement is None:
+            old, self._layout_key = self.placement, key
+            self.placement = Placement(
+                pictures[0].grid, _EXAGGERATIONS[state["exaggeration"]], state["clip"]
+            )
+            is_alike = (
+                old is not None and before is not None and len(before.pictures) == len(pictures)
+            )
+            scene.show_box(
+                self.placement,
+                titles,
+                bool(is_alike and old and np.allclose(old.whole, self.placement.whole)),
+            )
+        for axis, (switch, is_on) in enumerate(zip(self.switches, state["shown"], strict=True)):
+            switch.setChecked(is_on)
+            if axis != SECTION:
+                switch.setText(self.placement.title(axis))
             self._show_slice(axis)
-        self._show_points()
+        self._furnish()
+
+    def _furnish(self) -> None:
+        if self.scene and self.placement and self.showing:
+            self._furnisher.show_points(self.placement)
+            self._furnisher.show_bodies(self.showing, self.placement)
+            self._furnisher.show_kernel(self.placement)
+            self._furnisher.show_surroundings(self.showing, self.placement)
 
     def slice_position(self, axis: int) -> float:
-        assert self.placement is not None
-        low, high = self.placement.bounds[axis]
-        return float(low + (high - low) * self.sliders[axis].value() / _STEPS)
+        return self.session.look.depth_km if axis == DEPTH else self._positions[axis]
 
-    def _show_slice(self, axis: int, *_: object) -> None:
-        if self.scene is None or self.placement is None or (scale := self.colour_bar.scale) is None:
+    def _move_slice(self, axis: int, position: float) -> None:
+        if axis == DEPTH:
+            self.session.look.set_depth(position)
+        else:
+            self._positions = [
+                position if n == axis else each for n, each in enumerate(self._positions)
+            ]
+            self._remember(False, slices=self._positions)
+            self._show_slice(axis)
+
+    def _slider_moved(self, axis: int, value: int) -> None:
+        if self.placement:
+            self._move_slice(axis, float(np.interp(value, (0, _STEPS), self.placement.whole[axis])))
+
+    def _slide(self, key: int, move: Floats) -> None:
+        if (placement := self.placement) is None:
             return
-        position, colours = self.slice_position(axis), None
-        if self.switches[axis].isChecked():
-            colours = scale.colours(
-                self.placement.slice_values(self._shown_field, axis, position, _CELLS)
+        if key != SECTION:
+            self._move_slice(
+                key, float(np.clip(self.slice_position(key) + move[key], *placement.bounds[key]))
             )
-        self.scene.show_slice(axis, position, colours)
-        self.positions[axis].setText(shown(position, ".2f" if abs(position) < 100.0 else ".0f"))
-        state = {
-            "slices": [slider.value() for slider in self.sliders],
-            "shown": [switch.isChecked() for switch in self.switches],
-            "field": self.field.currentIndex(),
-            "exaggeration": self.exaggeration.currentIndex(),
-        }
-        self.session.prefer(self._state_key, state)
+        elif line := self.session.section:
+            x, y = placement.grid.to_grid(*np.transpose([line.start, line.end]))
+            start, end = map(
+                tuple, np.transpose(placement.grid.to_geographic(x + move[X], y + move[Y])).tolist()
+            )
+            if placement.section_plane(moved := replace(line, start=start, end=end)):
+                self.selection.select_section(moved)
 
-    def _show_points(self) -> None:
-        if self.scene is None or (placement := self.placement) is None:
+    def _plane(self, key: int, placement: Placement) -> Plane | None:
+        if key == SECTION:
+            line = self.session.section if self.switches[key].isChecked() else None
+            return placement.section_plane(line) if line else None
+        position = self.slice_position(key)
+        self.sliders[key].blockSignals(True)
+        self.sliders[key].setValue(round(np.interp(position, placement.whole[key], (0, _STEPS))))
+        self.sliders[key].blockSignals(False)
+        self.positions[key].setText(shown(position, ".2f" if abs(position) < 100.0 else ".0f"))
+        return placement.plane(key, position) if self.switches[key].isChecked() else None
+
+    def _show_slice(self, key: int) -> None:
+        if self.scene is None or self.placement is None or self.showing is None:
             return
-        catalogue, fields = self.session.catalogue, ("latitude", "longitude", "depth_km")
-        origin = self.session.review and self.session.review.origin
-        groups = {
-            "events": list(map(catalogue.column, fields)),
-            "stations": [
-                np.array([getattr(s, name) for s in catalogue.stations]) for name in fields
-            ],
-            "current": [np.array([getattr(origin, name, None)], dtype=float) for name in fields],
+        plane = self._plane(key, self.placement)
+        for stage, picture in zip(self.scene.stages, self.showing.pictures, strict=True):
+            colours = picture.colours(*plane.cell_centres(_CELLS)) if plane else None
+            stage.show_slice(key, self.placement, plane, colours)
+        self.gestures.planes.pop(key, None)
+        self.gestures.planes |= {key: plane} if plane else {}
+        self._outline()
+
+    def _outline(self) -> None:
+        if self.scene is None or self.placement is None:
+            return
+        pairs = {
+            key: self.placement.scene(plane.corners[[0, 1, 1, 2, 2, 3, 3, 0]])
+            for key, plane in self.gestures.planes.items()
         }
-        for name, columns in groups.items():
-            self.scene.show_points(name, placement.scene(placement.from_geographic(*columns)))
+        nothing = np.empty((0, 3))
+        held = next((each for key, each in pairs.items() if key == self.gestures.edge), nothing)
+        for stage in self.scene.stages:
+            stage.show_lines("outlines", np.vstack([nothing, *pairs.values()]), theme().muted)
+            stage.show_lines("held", held, theme().accent, on_top=True)
+        self.scene.canvas.update()
+
+    def _look_from(self, name: str) -> None:
+        if self.scene is None:
+            return
+        self.cameras.setCurrentText(name)
+        if name in _CAMERAS:
+            self.scene.look_from(*_CAMERAS[name])
+        elif name == _FACING_SECTION and (line := self.session.section):
+            self.scene.look_from(90.0 - line.azimuth_deg, 0.0)
+        else:
+            self.scene.reset_camera()
+
+    def _read(self, hit: Hit | None) -> None:
+        self.reading.setText(
+            self.showing.pictures[hit.stage].reading(*hit.point) if hit and self.showing else ""
+        )
+
+    def _clicked(self, at: Floats, hit: Hit | None) -> None:
+        if self.scene is None or self.placement is None:
+            return
+        points = self._furnisher.event_points
+        pixels = (
+            self.scene.canvas_points(points, self.scene.stage_at(at)) if len(points) else points
+        )
+        if event := nearest(pixels, at, 5.0):
+            self.selection.select_event(self.session.catalogue.events[event[1]].id)
+        elif hit:
+            latitude, longitude = self.placement.grid.to_geographic(*hit.point[:2])
+            self.selection.select_probe(
+                (float(latitude), float(longitude), float(hit.point[DEPTH]))
+            )
+        else:
+            self.selection.select_probe(None)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.errors import RiftscopeError
 from ...core.location import NotLocatableError
 from ...core.mechanism import MechanismSettings, kagan_angle_deg
@@ -61,6 +62,13 @@ def as_located_by(review: EventReview, locator: Locator) -> EventReview | None:
     event = replace(review.bundle.event, preferred_origin_id=origin.id)
     bundle = replace(review.bundle, event=event, origins=[origin])
     return EventReview(bundle, locator, review.mechanism_settings)
+
+
+def layered_rays(project: Project, review: EventReview) -> dict[int, Floats]:
+    """By pick id, the direction of each P ray in the 1-D model behind a 3-D location model."""
+    locator = layered_locator(project)
+    rays = former.picked_rays if locator and (former := as_located_by(review, locator)) else []
+    return {ray.id: vector for ray, vector in zip(rays, ray_vectors(rays), strict=True)}
 
 
 def _change(task: tuple[EventReview, Locator]) -> RayChange | None:

@@ -1,0 +1,196 @@
+"""A plot of a few curves and points, with a legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from ...core.arrays import Floats
+from .axes import name_axes
+from .painting import draw_advice, draw_synthetic_mark, polygon, small_font, text_at, text_box
+from .plot import Plot, Viewport
+from .theme import pen, shade, theme
+
+_MOST_AS_SYMBOLS = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = "text"
+    """The name of one of the theme's colours, or a colour."""
+    name: str = ""
+    style: str = "line"
+    """Any of the words line, dashed, faint, dots, open, bars and band."""
+    error: ArrayLike | None = None
+    """Either side in y: the half-width of a band, or else error bars."""
+    notes: Sequence[str] = ()
+    """Written beside the points."""
+    framed: bool = True
+    """Whether the view is fitted to it."""
+
+    @property
+    def ink(self) -> str:
+        return str(getattr(theme(), self.colour, self.colour))
+
+    @property
+    def points(self) -> Floats:
+        return np.column_stack([np.asarray(self.x, dtype=float), np.asarray(self.y, dtype=float)])
+
+
+class Chart(Plot):
+    def __init__(
+        self,
+        bottom: str,
+        left: str,
+        synthetic: bool = False,
+        log_x: bool = False,
+        log_y: bool = False,
+    ) -> None:
+        super().__init__(equal_scales=False)
+        self.series: Sequence[Series] = ()
+        self.caption = self.advice = ""
+        self.legend_corner = (1.0, 0.0)
+        self._synthetic, self._logs = synthetic, np.array([log_x, log_y])
+        for side, is_log in (("bottom", log_x), ("left", log_y)):
+            self.getAxis(side).setLogMode(is_log)
+        self.set_titles(bottom, left)
+        self.layer = self.add_layer(self._draw, keep=True)
+        self.layer.setZValue(1)
+
+    def set_titles(self, bottom: str, left: str) -> None:
+        self.titles = bottom, left
+        name_axes(self, bottom, left)
+
+    def on_axes(self, points: ArrayLike) -> Floats:
+        """Data as the view counts them, which is by their logarithm on such an axis."""
+        values = np.asarray(points, dtype=float)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self._logs, np.log10(values), values)
+
+    def pixels(self, points: ArrayLike) -> Floats:
+        return self.view_port().pixels(*self.on_axes(points).T)
+
+    def data_at(self, point: QPointF) -> tuple[float, float]:
+        """From the view's coordinates."""
+        x, y = (
+            10.0**v if is_log else v for v, is_log in zip(point.toTuple(), self._logs, strict=True)
+        )
+        return x, y
+
+    def show_series(
+        self, series: Sequence[Series], caption: str = "", advice: str = "", refit: bool = True
+    ) -> None:
+        """`advice` shows if there is nothing else."""
+        self.series, self.caption, self.advice = series, caption, advice
+        parts = [np.empty((0, 2))]
+        for each in (each for each in series if each.framed):
+            reach = np.nan_to_num(
+                np.zeros(1) if each.error is None else np.asarray(each.error, dtype=float)
+            )
+            parts += [each.points + np.multiply.outer(sign * reach, (0.0, 1.0)) for sign in (-1, 1)]
+            if "bars" in each.style:
+                parts.append(each.points * (1.0, 0.0))
+        points = self.on_axes(np.vstack(parts))
+        if refit and len(points := points[np.isfinite(points).all(axis=1)]):
+            low, size = points.min(axis=0), np.ptp(points, axis=0)
+            spare = np.where(size > 0.0, 0.0, np.maximum(0.1 * np.abs(low), 0.5))
+            low, size = low - spare, size + 2.0 * spare
+            head = 0.08 + 0.1 * bool(caption)
+            before = head if self.box.yInverted() else 0.06
+            self.fit(QRectF(*(low - size * (0.05, before)), *(size * (1.1, 1.06 + head))))
+        self.restyle()
+
+    def _draw(self, painter: QPainter, viewport: Viewport) -> None:
+        painter.setFont(small_font())
+        for each in self.series:
+            self._draw_series(painter, viewport, each)
+        painter.setPen(pen(theme().text))
+        text_at(painter, 8.0, 2.0, self.caption, (0.0, 0.0))
+        self._draw_legend(painter, viewport.area)
+        if self._synthetic and self.series:
+            draw_synthetic_mark(painter, viewport.area)
+        if not self.series:
+            draw_advice(painter, viewport.area.toRect(), self.advice)
+
+    def _draw_series(self, painter: QPainter, viewport: Viewport, series: Series) -> None:
+        style, data, ink = series.style.split(), series.points, series.ink
+        points, alpha = self.pixels(data), 0.35 if "faint" in style else 1.0
+        known = np.isfinite(points).all(axis=1)
+        if series.error is not None:
+            reach = np.multiply.outer(np.broadcast_to(series.error, len(data)), (0.0, 1.0))
+            low, high = (self.pixels(data + sign * reach) for sign in (-1.0, 1.0))
+            both = np.isfinite(low + high).all(axis=1)
+            if "band" in style:
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(shade(ink, 0.2))
+                painter.drawPolygon(polygon(np.vstack([low[both], high[both][::-1]])))
+            else:
+                painter.setPen(pen(ink, alpha=0.5 * alpha))
+                painter.drawLines([QLineF(*ends) for ends in np.hstack([low, high])[both].tolist()])
+        if "bars" in style and known.any():
+            half = 0.46 * np.abs(np.diff(points[:, 0])).min() if len(points) > 1 else 8.0
+            foot = (
+                min(viewport.pixels(0.0, 0.0)[1], 1e5)
+                if not self._logs[1]
+                else viewport.area.bottom()
+            )
+            for x, y in points[known].tolist():
+                painter.fillRect(
+                    QRectF(x - half, y, max(2.0 * half, 1.0), foot - y), shade(ink, 0.7 * alpha)
+                )
+        if {"line", "dashed"} & set(style):
+            # A line wider than one pixel is slow to draw, so long curves are thin.
+            width = 1.0 if len(points) > 400 or alpha < 1.0 else 1.6
+            painter.setPen(pen(ink, width, alpha, "dashed" in style))
+            for part in np.split(points, np.flatnonzero(~known)):
+                painter.drawPolyline(polygon(part[np.isfinite(part).all(axis=1)]))
+        if {"dots", "open"} & set(style):
+            self._draw_dots(painter, points[known & viewport.contains(points)], series)
+        painter.setPen(pen(theme().muted))
+        for (x, y), note in zip(points.tolist(), series.notes, strict=False):
+            text_at(painter, x + 5.0, y - 2.0, note, (0.0, 1.0))
+
+    def _draw_dots(self, painter: QPainter, points: Floats, series: Series) -> None:
+        alpha = 0.35 if "faint" in series.style else 1.0
+        if len(points) > _MOST_AS_SYMBOLS:
+            cells = np.unique(points.round().astype(np.int32).view(np.int64)).view(np.int32)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            painter.setPen(pen(series.ink, 2.0 if len(cells) < 40_000 else 1.0, 0.7 * alpha))
+            painter.drawPoints(polygon(cells.reshape(-1, 2).astype(float)))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            return
+        painter.setPen(pen(series.ink, alpha=alpha))
+        painter.setBrush(
+            shade(theme().canvas) if "open" in series.style else shade(series.ink, alpha)
+        )
+        radius = 5.0 if len(series.points) == 1 else 2.8 if len(points) < 200 else 1.6
+        for x, y in points.tolist():
+            painter.drawEllipse(QPointF(x, y), radius, radius)
+
+    def _draw_legend(self, painter: QPainter, area: QRectF) -> None:
+        named = list({each.name: each for each in self.series if each.name}.values())
+        if not named:
+            return
+        sizes = [text_box(painter, 0.0, 0.0, each.name).size() for each in named]
+        width, line = max(size.width() for size in sizes) + 30.0, sizes[0].height()
+        room = area.adjusted(8.0, 18.0, -6.0 - width, -6.0 - line * len(named))
+        left = room.left() + self.legend_corner[0] * room.width()
+        top = room.top() + self.legend_corner[1] * room.height()
+        painter.fillRect(QRectF(left, top, width, line * len(named)), shade(theme().canvas, 0.75))
+        for row, each in enumerate(named):
+            y = top + line * (row + 0.5)
+            painter.setPen(
+                pen(each.ink, 1.6, 0.5 if "faint" in each.style else 1.0, "dashed" in each.style)
+            )
+            if "line" in each.style or "dashed" in each.style:
+                painter.drawLine(QLineF(left + 3.0, y, left + 21.0, y))
+            else:
+                painter.setBrush(shade(theme().canvas if "open" in each.style else each.ink))
+                painter.drawEllipse(QPointF(left + 12.0, y), 2.8, 2.8)
+            painter.setPen(pen(theme().muted))
+            text_at(painter, left + 26.0, y, each.name)

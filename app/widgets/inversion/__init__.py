@@ -1,0 +1,1 @@
+"""Setting up the inversions for velocity, and comparing their runs."""

@@ -1,0 +1,70 @@
+"""The 3-D model beneath the events on the map or the section, with contours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from ...core.arrays import Floats
+from ..common.colours import Colours
+from ..common.painting import draw_image, polygon, round_ticks, small_font, text_at
+from ..common.plot import Viewport
+from ..common.theme import pen
+
+if TYPE_CHECKING:
+    from ..common.model_look import Picture
+
+Places = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
+"""Latitude, longitude and depth from a plot's two coordinates."""
+
+_CELLS, _LEVELS, _LABELLED_PIXELS = 260, 9, 110.0
+
+
+@dataclass(frozen=True)
+class ModelSlice:
+    region: QRectF
+    picture: "Picture"
+    colours: Colours
+    contours: list[tuple[str, Floats]]
+
+    @classmethod
+    def cut(cls, picture: "Picture", region: QRectF, places: Places) -> "ModelSlice":
+        from skimage.measure import find_contours
+
+        share = (np.arange(_CELLS) + 0.5) / _CELLS
+        corner, size = np.array(region.topLeft().toTuple()), np.array(region.size().toTuple())
+        latitude, longitude, depth_km = places(
+            *np.meshgrid(*(corner[:, None] + np.outer(size, share)))
+        )
+        grid = picture.grid
+        point = [*grid.to_grid(latitude, longitude), depth_km]
+        for axis, (low, high) in enumerate(grid.inner_bounds()):
+            if high > low:  # the far nodes that pad a grid are not shown
+                point[axis] = np.where(
+                    (point[axis] >= low - 1e-9) & (point[axis] <= high + 1e-9), point[axis], np.nan
+                )
+        values, margin = grid.sample("shown", *point), picture.margin(*point)
+        trusted = np.isfinite(values) & (True if margin is None else margin >= 1.0)
+        contours = [
+            (text, corner + (line[:, ::-1] + 0.5) / _CELLS * size)
+            for level, text in round_ticks(picture.scale.low, picture.scale.high, _LEVELS)
+            if trusted.any() and (level or not picture.image.kind.endswith("change"))
+            for line in find_contours(np.nan_to_num(values), level, mask=trusted)
+        ]
+        return cls(region, picture, picture.colours(*point), contours)
+
+    def draw(self, painter: QPainter, viewport: Viewport) -> None:
+        corners = self.region.topLeft().toTuple(), self.region.bottomRight().toTuple()
+        draw_image(painter, viewport.pixels(*np.transpose(corners)), self.colours)
+        painter.setFont(small_font())
+        for text, line in self.contours:
+            points = viewport.pixels(*line.T)
+            painter.setPen(pen("#111111", 0.7, 0.55))
+            painter.drawPolyline(polygon(points))
+            if np.hypot(*np.diff(points, axis=0).T).sum() > _LABELLED_PIXELS:
+                painter.setPen(pen("#111111"))
+                x, y = points[len(points) // 2]
+                text_at(painter, x, y, text, (0.5, 0.5))

@@ -1,0 +1,208 @@
+"""What stands in the scene besides the slices: bodies, events, rays, beachballs and the ground."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.mechanism import Source
+from ...core.progress import Progress
+from ...core.records import MapLayer
+from ...project.queries import preferred_mechanisms
+from ...workflows.tomography.inspecting import ray_paths
+from ..common.model_look import Showing
+from ..common.session import Session
+from ..common.theme import theme
+from . import shapes
+from .placement import Placement
+
+if TYPE_CHECKING:
+    from .scene import VolumeScene
+
+RAYS = ("None", "Of this event", "A sample of all")
+_MOST_BALLS = 60
+_PLACE = ("latitude", "longitude", "depth_km")
+
+
+@dataclass(frozen=True)
+class Extras:
+    """The preference "volume extras"."""
+
+    slow: bool = False
+    fast: bool = False
+    level_percent: float | None = None
+    haze: bool = False
+    events: bool = True
+    stations: bool = True
+    beachballs: bool = False
+    coast: bool = True
+    relief: bool = True
+    rays: str = RAYS[0]
+
+    @classmethod
+    def of(cls, session: Session) -> "Extras":
+        return cls(**session.preference("volume extras", {}))
+
+    def level(self, showing: Showing) -> float:
+        return self.level_percent or 0.5 * showing.pictures[0].image.anomaly_reach
+
+
+class Furnisher:
+    """Each part is made in a job, and made again only when what it depends on has changed."""
+
+    def __init__(self, session: Session, scene: "VolumeScene") -> None:
+        self._session, self._scene = session, scene
+        self._made: dict[str, object] = {}
+        self.event_points = np.empty((0, 3))
+
+    def _make(
+        self,
+        name: str,
+        inputs: object,
+        work: Callable[[Progress], Any],
+        show: Callable[[Any], object],
+    ) -> None:
+        key = inputs, self._scene.placement, len(self._scene.stages), theme()
+        if key != self._made.get(name):
+            self._made[name] = key
+            self._session.jobs.submit(
+                f"{name} {id(self)}", work, lambda made: self._shown(show, made)
+            )
+
+    def _shown(self, show: Callable[[Any], object], made: Any) -> None:
+        show(made)
+        self._scene.canvas.update()
+
+    def _lines(self, name: str, colour: str, alpha: float) -> Callable[[Floats], None]:
+        def show(pairs: Floats) -> None:
+            for stage in self._scene.stages:
+                stage.show_lines(name, pairs, colour, alpha)
+
+        return show
+
+    def _mesh(self, name: str, see_through: bool = False) -> Callable[[shapes.Mesh | None], None]:
+        def show(mesh: shapes.Mesh | None) -> None:
+            for stage in self._scene.stages:
+                stage.show_mesh(name, mesh, see_through)
+
+        return show
+
+    def show_points(self, placement: Placement) -> None:
+        session, extras = self._session, Extras.of(self._session)
+        origin, probe = session.review and session.review.origin, session.selection.probe
+        groups: dict[str, Any] = {
+            "events": list(map(session.catalogue.column, _PLACE)),
+            "stations": [
+                np.array([getattr(s, n) for s in session.catalogue.stations]) for n in _PLACE
+            ],
+            "current": [np.array([getattr(origin, name, None)], dtype=float) for name in _PLACE],
+            "probe": np.array([probe or [np.nan] * 3]).T,
+        }
+        for name, columns in groups.items():
+            points = placement.scene(placement.from_geographic(*columns))
+            points = (
+                points
+                if getattr(extras, "events" if name == "current" else name, True)
+                else points[:0]
+            )
+            self.event_points = points if name == "events" else self.event_points
+            for stage in self._scene.stages:
+                stage.show_points(name, points)
+        self._scene.canvas.update()
+
+    def show_bodies(self, showing: Showing, placement: Placement) -> None:
+        extras = Extras.of(self._session)
+        pictures = [each if "anomaly" in each.grid.fields else None for each in showing.pictures]
+        levels = {name: extras.level(showing) for name in ("slow", "fast") if getattr(extras, name)}
+        reach = showing.pictures[0].image.anomaly_reach if extras.haze else None
+
+        def work(_: Progress) -> list[tuple[shapes.Mesh | None, Floats | None]]:
+            return [
+                (
+                    shapes.bodies(each, placement, levels) if each and levels else None,
+                    shapes.trusted_anomaly(each, placement, 48) / reach if each and reach else None,
+                )
+                for each in pictures
+            ]
+
+        def show(made: list[tuple[shapes.Mesh | None, Floats | None]]) -> None:
+            for stage, (mesh, haze) in zip(self._scene.stages, made, strict=False):
+                stage.show_mesh("bodies", mesh)
+                stage.show_haze(placement, haze)
+
+        self._make("bodies", (showing, levels, reach), work, show)
+
+    def show_kernel(self, placement: Placement) -> None:
+        """The volume within which the probed node's kernel has a fifth of its peak."""
+        kernel = self._session.probe.kernel
+
+        def work(_: Progress) -> shapes.Mesh | None:
+            if kernel is None:
+                return None
+            values = np.nan_to_num(kernel.sample("kernel", *shapes.lattice(placement, 64)))
+            level = 0.2 * float(kernel.fields["kernel"].max())
+            return shapes.joined(
+                shapes.isosurface(values, level, placement, np.array([1.0, 0.8, 0.2]))
+            )
+
+        self._make("kernel", kernel, work, self._mesh("kernel", see_through=True))
+
+    def show_surroundings(self, showing: Showing, placement: Placement) -> None:
+        session, extras, project = self._session, Extras.of(self._session), self._session.project
+        nothing, layers = (
+            np.empty((0, 3)),
+            project.derived(MapLayer, (MapLayer,), lambda: project.records(MapLayer)),
+        )
+        drawn = (np.array(line) for layer in layers for line in layer.lines)
+        self._make(
+            "coast",
+            (extras.coast, layers),
+            lambda _: shapes.coast(placement, drawn) if extras.coast else nothing,
+            self._lines("coast", theme().text, 0.8),
+        )
+        self._make(
+            "relief",
+            (extras.relief, layers),
+            lambda _: shapes.relief_net(placement, project) if extras.relief else nothing,
+            self._lines("relief", theme().muted, 0.35),
+        )
+        review = session.review if extras.rays == RAYS[1] else None
+        bundle = review.bundle if review else None
+
+        def rays(progress: Progress) -> Floats:
+            if extras.rays == RAYS[0] or (extras.rays == RAYS[1] and bundle is None):
+                return nothing
+            return shapes.segments(
+                placement, ray_paths(project, showing.model, bundle, progress), 0.04
+            )
+
+        inputs = (
+            extras.rays,
+            showing.model,
+            bundle or (extras.rays == RAYS[2] and session.catalogue),
+        )
+        self._make(
+            "rays", inputs, rays, self._lines("rays", theme().accent, 0.9 if bundle else 0.25)
+        )
+        known = preferred_mechanisms(project) if extras.beachballs else {}
+        catalogue, points = (
+            session.catalogue,
+            placement.from_geographic(*map(session.catalogue.column, _PLACE)),
+        )
+
+        def balls(_: Progress) -> shapes.Mesh | None:
+            rows = [catalogue.rows[each] for each in known if each in catalogue.rows]
+            rows = [row for row in rows if np.isfinite(points[row]).all()]
+            rows = sorted(rows, key=lambda row: -(catalogue.events[row].magnitude or -9.0))[
+                :_MOST_BALLS
+            ]
+            tensors = (Source.of(known[catalogue.events[row].id]).tensor for row in rows)
+            return shapes.beachballs(
+                placement.scene(points[rows]),
+                tensors,
+                0.011 * float(np.linalg.norm(placement.size_km)),
+            )
+
+        self._make("beachballs", (known, known and catalogue), balls, self._mesh("beachballs"))
