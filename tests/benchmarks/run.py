@@ -7,23 +7,20 @@ import os
 import resource
 import subprocess
 import sys
-import tempfile
 import time
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
 import numpy as np
+import tomography
+from harness import SCRATCH, krafla, report, timed, window_on
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-from riftscope import Project, build_example
+from riftscope import Project
 from riftscope.core.location import locate
 from riftscope.core.times import to_ns
 from riftscope.widgets.display import virtual_display
 from support import files, synthetic
-
-SCRATCH = Path(tempfile.mkdtemp(prefix="riftscope-bench-"))
-os.environ["RIFTSCOPE_HOME"] = str(SCRATCH / "home")
 
 LAUNCH = """
 import sys, time
@@ -51,32 +48,6 @@ best_double_couple([
 ])
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """
-
-
-def report(name, seconds, target_s=None):
-    scale, unit = (1, "s") if np.median(seconds) >= 0.5 else (1000, "ms")
-    middle, slow = np.percentile(seconds, [50, 90]) * scale
-    target = "" if target_s is None else f"target {target_s * scale:g} {unit}"
-    print(f"{name:<62}{middle:8.1f} {unit:<2}  (90%: {slow:7.1f})  {target}", flush=True)
-
-
-def timed(work, items):
-    seconds = []
-    for item in items:
-        started = time.perf_counter()
-        work(item)
-        seconds.append(time.perf_counter() - started)
-    return seconds
-
-
-def krafla():
-    return build_example("krafla", SCRATCH / "krafla")
-
-
-def window_on(folder):
-    from support.driver import Driver
-
-    return Driver().open(folder, size=(1920, 1200))
 
 
 def location():
@@ -373,17 +344,27 @@ def pick():
     gui.close()
 
 
-BENCHMARKS = {
-    each.__name__: each
-    for each in (location, example, launch, pan, hours, pick, next_event, mechanism, turn, month)
-}
+QUICK = (
+    location,
+    example,
+    launch,
+    pan,
+    hours,
+    pick,
+    next_event,
+    mechanism,
+    turn,
+    *tomography.QUICK,
+)
+SLOW = (month, *tomography.SLOW)
+BENCHMARKS = {each.__name__: each for each in (*QUICK, *SLOW)}
 
 if __name__ == "__main__":
     import shutil
 
     try:
         with virtual_display(required=True):
-            for chosen in sys.argv[1:] or list(BENCHMARKS)[:-1]:
+            for chosen in sys.argv[1:] or [each.__name__ for each in QUICK]:
                 BENCHMARKS[chosen]()
     finally:
         shutil.rmtree(SCRATCH)

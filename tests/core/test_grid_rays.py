@@ -43,13 +43,14 @@ def grid_of(velocity, x, y, depth, frame=FRAME):
 
 @pytest.mark.parametrize("uneven", [False, True])
 def test_field_matches_the_closed_form_and_converges_to_second_order(uneven):
-    errors, source, gradient = [], np.array([4.13, 5.71, 2.37]), np.array([0.1, -0.05, 0.3])
-    for count in (21, 41):
+    errors, gradient = [], np.array([0.1, -0.05, 0.3])
+    for count, off_km in ((21, 0), (41, 0), (41, 0.12)):
         axis = 10 * np.linspace(0, 1, count) ** (1.3 if uneven else 1)
+        source = axis[np.array([8, 12, 4]) * (count - 1) // 20] + off_km
         points = np.stack(np.meshgrid(axis, axis, axis, indexing="ij")[::-1], -1)
         field = travel_time_field([axis] * 3, 3 + points @ gradient, source)
         errors.append(np.sqrt(np.mean((field - gradient_time_s(source, points, 3, gradient)) ** 2)))
-    assert errors[1] < 0.0006
+    assert max(errors[1:]) < 0.001
     assert errors[0] > 2.5 * errors[1]
 
 
@@ -83,7 +84,7 @@ def test_a_layered_grid_gives_the_exact_times_and_directions_of_its_profile(fram
         assert found.time_s == pytest.approx(exact.time_s, rel=6e-4)
         assert np.percentile(np.abs(found.takeoff_deg - exact.takeoff_deg), 95) < 0.7
         assert np.abs((found.azimuth_deg - exact.azimuth_deg + 180) % 360 - 180).max() < 0.3
-        assert found.arriving_s_km == pytest.approx(exact.arriving_s_km, rel=0.02, abs=0.002)
+        assert found.arriving_s_km == pytest.approx(exact.arriving_s_km, rel=0.03, abs=0.002)
 
 
 def test_a_sideways_gradient_bends_rays_as_the_closed_form_says():

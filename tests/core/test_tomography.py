@@ -26,9 +26,9 @@ from riftscope.core.tomography import (
 from riftscope.core.tomography.appearance import is_resolved
 from riftscope.core.tomography.hypocentres import pick_weights
 from riftscope.core.tomography.inversion import Inversion
-from riftscope.core.tomography.recovery import on_nodes_of
 from riftscope.core.tomography.settings import format_nodes, parse_nodes
 from riftscope.core.traveltime import GridFrame, VelocityProfile
+from support.surveys import UNDERSHOOTING, ridge_correlation
 from support.synthetic import GRADIENT, LAYERED, ORIGIN_NS, network, observe
 
 FRAME = GridFrame(64.0, -21.0, 30.0)
@@ -215,47 +215,8 @@ def test_station_terms_take_up_a_bad_clock_and_a_single_row_gives_a_2d_model():
     assert np.abs(found.grid.fields["vp_km_s"] / start.fields["vp_km_s"] - 1).max() < 0.03
 
 
-def ridge_correlation(focusing):
-    crust, frame = (
-        VelocityProfile((0, 1, 2, 4, 6, 10), (3.5, 5.0, 6.0, 6.8, 7.2, 8.0)),
-        GridFrame(23.0, -45.0),
-    )
-    radius, turn = (
-        np.repeat([6.5, 10.0, 20.0], [6, 6, 3]),
-        np.radians([*range(0, 360, 60), *range(30, 360, 60), 10, 130, 250]),
-    )
-    stations = [
-        Station(code=str(n), latitude=latitude, longitude=longitude, elevation_m=0.0)
-        for n, (latitude, longitude) in enumerate(
-            zip(*frame.to_geographic(radius * np.cos(turn), radius * np.sin(turn)), strict=True)
-        )
-    ]
-    radius, turn = np.sqrt(np.linspace(4, 144, 350)), 2.399963 * np.arange(350)
-    shots = np.column_stack(
-        [*frame.to_geographic(radius * np.cos(turn), radius * np.sin(turn)), np.zeros(350)]
-    )
-    fine = Nodes(frame, *[np.arange(-24, 24.1, 0.5)] * 2, np.arange(0, 10.1, 0.25))
-    truth = with_bodies(
-        grid_from_profile(crust, fine), [Body("ellipsoid", 23, -45, 3, 2, 3, 1, 0, -30)]
-    )
-    survey = synthetic_survey(
-        planned_survey(stations, shots, np.ones(350, bool), 0.05), truth, 0.05
-    )
-    start = grid_from_profile(crust, lay_out_nodes(NodeSettings(), survey, crust))
-    grid = invert_3d(survey, start, TomographySettings(focusing=focusing)).grid
-    pair = [
-        (each.fields["vp_km_s"] / start.fields["vp_km_s"] - 1)[is_resolved(grid)]
-        for each in (grid, on_nodes_of(start, truth, 1.75))
-    ]
-    print(
-        f"ridge, focusing {focusing}: correlation {np.corrcoef(*pair)[0, 1]:.2f} at {len(pair[0])} nodes, slowest {pair[0].min():.1%}"
-    )
-    return np.corrcoef(*pair)[0, 1]
-
-
-@pytest.mark.parametrize("focusing", [False, True])
-def test_a_ridge_magma_chamber_comes_back(focusing):
-    assert ridge_correlation(focusing) >= 0.7
+def test_a_ridge_magma_chamber_comes_back_from_shots_that_undershoot_it():
+    assert ridge_correlation(*UNDERSHOOTING) >= 0.7
 
 
 def test_a_profile_hangs_from_the_seafloor_and_bodies_have_their_volumes():

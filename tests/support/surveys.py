@@ -1,16 +1,29 @@
-"""A small synthetic survey over a slow body, put straight into a project."""
+"""Synthetic surveys over slow bodies."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from riftscope import Edit, Event, Model, Origin, Pick, locate_events
-from riftscope.core.tomography import Body, Nodes, grid_from_profile, with_bodies
-from riftscope.core.traveltime import GridArrivals, GridFrame
+from riftscope import Edit, Event, Model, Origin, Pick, Station, locate_events
+from riftscope.core.tomography import (
+    Body,
+    Nodes,
+    NodeSettings,
+    grid_from_profile,
+    invert_3d,
+    lay_out_nodes,
+    planned_survey,
+    synthetic_survey,
+    with_bodies,
+)
+from riftscope.core.tomography.appearance import is_resolved
+from riftscope.core.tomography.recovery import on_nodes_of
+from riftscope.core.traveltime import GridArrivals, GridFrame, VelocityProfile
 from riftscope.workflows.models import use_for_location
 from support.synthetic import GRADIENT, ORIGIN_NS, network
 
 BODY = Body("gaussian", 64.02, -20.95, 2.0, 4.0, 4.0, 2.0, 0.0, -15.0)
+UNDERSHOOTING = [8] * 11 + [12, 14, 17, 20], (5, 9)
 
 
 def add_survey(project, events=32, shots=2):
@@ -47,3 +60,39 @@ def add_survey(project, events=32, shots=2):
         )
     project.commit(use_for_location(project, model, edit))
     project.commit(locate_events(project)[0])
+
+
+def ridge_correlation(stations_km, shots_km, seed=0):
+    """Of a magma chamber with what shots recover. Stations and shots lie at these distances."""
+    crust, frame = (
+        VelocityProfile((0, 1, 2, 4, 6, 10), (3.5, 5.0, 6.0, 6.8, 7.2, 8.0)),
+        GridFrame(23.0, -45.0),
+    )
+    radius, turn = np.array(stations_km), 2.399963 * np.arange(15)
+    stations = [
+        Station(code=str(n), latitude=latitude, longitude=longitude, elevation_m=0.0)
+        for n, (latitude, longitude) in enumerate(
+            zip(*frame.to_geographic(radius * np.cos(turn), radius * np.sin(turn)), strict=True)
+        )
+    ]
+    radius, turn = np.sqrt(np.linspace(*np.square(shots_km), 350)), 2.399963 * np.arange(350)
+    shots = np.column_stack(
+        [*frame.to_geographic(radius * np.cos(turn), radius * np.sin(turn)), np.zeros(350)]
+    )
+    fine = Nodes(frame, *[np.arange(-24, 24.1, 0.5)] * 2, np.arange(0, 10.1, 0.25))
+    truth = with_bodies(
+        grid_from_profile(crust, fine), [Body("ellipsoid", 23, -45, 3, 2, 3, 1, 0, -30)]
+    )
+    survey = synthetic_survey(
+        planned_survey(stations, shots, np.ones(350, bool), 0.05), truth, 0.05, seed
+    )
+    start = grid_from_profile(crust, lay_out_nodes(NodeSettings(), survey, crust))
+    grid = invert_3d(survey, start).grid
+    pair = [
+        (each.fields["vp_km_s"] / start.fields["vp_km_s"] - 1)[is_resolved(grid)]
+        for each in (grid, on_nodes_of(start, truth, 1.75))
+    ]
+    print(
+        f"ridge: correlation {np.corrcoef(*pair)[0, 1]:.2f} at {len(pair[0])} nodes, slowest {pair[0].min():.1%}"
+    )
+    return np.corrcoef(*pair)[0, 1]

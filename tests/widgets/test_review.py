@@ -43,8 +43,8 @@ def test_residual_plots_are_clickable_and_wadati_gives_the_models_ratio(opened):
     assert near(pixels(view.plot), theme().s).sum() > 200
 
 
-def test_cloud_shows_on_map_and_section(opened):
-    opened.keys("Ctrl+2")
+def test_cloud_shows_on_map_and_section(true_krafla, opened):
+    opened.keys("Ctrl+L", "Ctrl+2")
     views = opened.main, opened.panel("Section")
     for view in views:
         opened.wheel(

@@ -116,8 +116,8 @@ def test_slices_are_dragged_probed_and_tied_to_the_map(gui, inverted):
     def on_screen(point):
         return view.scene.canvas_points(view.placement.scene(point))
 
-    edge = view.gestures.planes[2].corners[:2].mean(axis=0) + (1.7, 0, 0)
-    gui.drag(widget, on_screen(edge), on_screen(edge + (0, 0, 1.0)))
+    edge = view.gestures.planes[2].corners[:2].mean(axis=0) + np.array([1.7, 0, 0])
+    gui.drag(widget, on_screen(edge), on_screen(edge + np.eye(3)[2]))
     assert view.slice_position(2) == pytest.approx(3.0, abs=0.1)
     tick(gui, gui.panel("Display").switches["events"])
     tick(gui, view.switches[3])

@@ -175,21 +175,15 @@ class Inversion:
         weights = pick_weights(self.survey, fit.residual_s)
         system, held, residuals = self.linearise(fit, weights)
         self._report(0, 0, "Solving")
-        wanted, easing, pull = (
-            np.zeros(len(fit.unknowns)),
-            np.ones(len(fit.unknowns)),
-            system.pull(residuals),
-        )
-        wanted[held] = system.solve(pull, damping_s, guess=fit.unknowns[held])
-        if self.settings.focusing:
-            wanted[held], easing[held] = system.focused(pull, damping_s, wanted[held])
+        wanted = np.zeros(len(fit.unknowns))
+        wanted[held] = system.solve(system.pull(residuals), damping_s, guess=fit.unknowns[held])
         step = np.clip(wanted - fit.unknowns, -_LARGEST_STEP, _LARGEST_STEP)
         penalty = damping_s**2 * self._penalty()
         for share in (1.0, 0.4):
             other = self.fit(fit.unknowns + share * step, fit.hypocentres)
             both = weights * np.isfinite(other.residual_s)
             old, new = (misfit(each.residual_s, both) for each in (fit, other))
-            costs = [m @ (penalty @ m) for m in (easing * fit.unknowns, easing * other.unknowns)]
+            costs = [m @ (penalty @ m) for m in (fit.unknowns, other.unknowns)]
             if new + costs[1] < old + costs[0]:
                 return other, old / max(new, 1e-300)
         return fit, 1.0

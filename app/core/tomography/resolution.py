@@ -12,7 +12,7 @@ from ..progress import Progress, no_progress
 from .system import LinearSystem
 
 MOST_FOR_EXACT = 3500
-_STRIDES = np.array([4, 5, 5])  # between the nodes of one probe, in depth, y and x
+_STRIDE = 4  # nodes between those of one probe
 _NOISE_DRAWS, _PROBE_TOLERANCE = 32, 5e-3
 _MATRICES = ("derivatives", "basis", "penalty")
 
@@ -124,25 +124,27 @@ class Resolution:
         """
         rng, system = np.random.default_rng(0), self.system
         kinds, indices = self._kinds_and_indices()
-        strides = np.minimum(_STRIDES, self.shape)
+        strides = np.minimum(_STRIDE, self.shape)
         lattices = np.array(list(np.ndindex(*strides)))
-        # Vp and Vp/Vs of one node trade off, so they must be in different probes.
-        shifted = (indices + (kinds == 1)[:, None] * (strides // 2)) % strides
-        probe = np.ravel_multi_index(tuple(shifted.T), tuple(strides))
+        # Vp and Vp/Vs trade off, so each has probes of its own.
+        first_probe = len(lattices) * (kinds == 1)
+        probe = first_probe + np.ravel_multi_index(tuple((indices % strides).T), tuple(strides))
+        count = int(first_probe.max()) + len(lattices)
         every, signs = np.arange(system.size), rng.choice([-1.0, 1.0], system.size)
-        probes = np.zeros((system.size, len(lattices)), dtype=np.float32)
+        probes = np.zeros((system.size, count), dtype=np.float32)
         probes[every, probe] = signs
         noise = rng.standard_normal((system.derivatives.shape[0], _NOISE_DRAWS), dtype=np.float32)
         pulls = np.hstack([system.normal_times(probes), system.pull(noise)])  # type: ignore[arg-type]
         answers = system.solve(pulls, self.damping_s, _PROBE_TOLERANCE, progress=progress)
 
         moment, power, here = np.zeros(system.size), np.zeros(system.size), self._positions(indices)
-        for lattice, answer in zip(lattices, answers.T, strict=False):
-            nearest = indices + (lattice - shifted + strides // 2) % strides - strides // 2
+        for number, lattice in enumerate(lattices):
+            answer = answers[every, first_probe + number]
+            nearest = indices + (lattice - indices + strides // 2) % strides - strides // 2
             nearest += strides * ((nearest < 0) * 1 - (nearest >= self.shape))
             moment += np.linalg.norm(self._positions(nearest) - here, axis=1) * answer**2
             power += answer**2
-        error = np.sqrt(np.mean(answers[:, len(lattices) :] ** 2, axis=1))
+        error = np.sqrt(np.mean(answers[:, count:] ** 2, axis=1))
         diagonal = (answers[every, probe] * signs).clip(0.0, 1.0)
         return Appraisal(diagonal, _spread(moment, power), error, False)
 

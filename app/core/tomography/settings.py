@@ -92,9 +92,6 @@ class TomographySettings(Settings):
         "",
         (0.0, 100.0),
     )
-    focusing: bool = setting(
-        False, "Focusing", "Ease the damping where anomalies stand out, to seek compact bodies."
-    )
     vp_vs: bool = setting(True, "Vp/Vs", "Invert S picks for Vp/Vs. Otherwise they are left out.")
     ratio_damping: float = setting(
         1.5, "Damping of Vp/Vs", "As a multiple of that of Vp.", "", (0.01, 1000.0)

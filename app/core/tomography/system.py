@@ -4,7 +4,7 @@ With weighted derivatives G, and P the projection onto what no move of the hypoc
 the unknowns m minimise |P (G m − r)|² + damping² mᵀ C m. C is the penalty.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,7 +17,6 @@ from ..threads import in_threads
 _MOST_TO_FACTOR, _MOST_ITERATIONS, _COLUMNS_AT_ONCE = 500, 600, 16
 _DAMPINGS = np.geomspace(2.0, 0.002, 13)  # of the best sampled unknown's own weight
 _FEWEST_DAMPINGS, _TRACE_DRAWS, _SLOPE_THAT_PAYS = 6, 3, 0.25
-_FOCUSINGS = 3
 
 
 class TradeOff(NamedTuple):
@@ -121,24 +120,6 @@ class LinearSystem:
             before, size = size, np.sum(scale * left**2, axis=0)
             heading = scale * left + size / (before + 1e-300) * heading
         return solution
-
-    def focused(self, pull: Floats, damping: float, plain: Floats) -> tuple[Floats, Floats]:
-        """From the `plain` solution toward that of least absolute, not squared, anomalies.
-
-        Also returns each unknown's weight in the penalty.
-        """
-        from scipy.sparse import diags_array
-
-        sampled, solution = self.column_weights >= np.median(self.column_weights), plain
-        typical = np.sqrt(np.mean(plain[sampled] ** 2)) + 1e-12
-        for _ in range(_FOCUSINGS):
-            weights = (1.0 + (solution / typical) ** 2) ** -0.25
-            weights /= np.sqrt(np.mean(weights[sampled] ** 2))
-            eased = replace(
-                self, penalty=diags_array(weights) @ self.penalty @ diags_array(weights)
-            )
-            solution = eased.solve(pull, damping, guess=solution)
-        return solution, weights
 
     def trade_off(self, residuals: Floats, progress: Progress = no_progress) -> TradeOff:
         """Proposes the damping at which a larger model stops paying for itself.

@@ -13,7 +13,7 @@ from ..compiled import kernel
 MOST_POINTS = 97
 MEMORY = 6  # steps that the quasi-Newton search remembers
 TRAIL_POINTS = 600
-_FEWEST_SEGMENTS, _TRAIL_STEPS, _MOST_BENDS = 12, 64, 40
+_FEWEST_SEGMENTS, _TRAIL_STEPS, _MOST_BENDS = 18, 64, 40
 _SETTLED, _SUSPECT, _FAILED = 2e-6, 1.004, 1.05
 
 
@@ -140,7 +140,8 @@ def _spread_points(trail: Floats, last: int, spacing: float, path: Floats) -> in
     segments = min(max(int(total * length / spacing) + 1, _FEWEST_SEGMENTS), MOST_POINTS - 1)
     n = 1
     for point in range(segments + 1):
-        wanted = total * point / segments
+        share = point / segments  # closer at the ends too, which give the ray's directions
+        wanted = total * (share - 0.5 * math.sin(2.0 * math.pi * share) / (2.0 * math.pi))
         while n < last and trail[n, 3] < wanted:
             n += 1
         share = (wanted - trail[n - 1, 3]) / (trail[n, 3] - trail[n - 1, 3])
@@ -322,10 +323,24 @@ def trace_paths(
             time = _bend(velocities, field & 1, axes, counts, cell, work, count)
             if time < best:
                 best, out[0, ray], segments[ray] = time, time, count
-                for axis in range(3):
-                    out[1 + axis, ray] = work[SLOPE, 0, axis]
-                    out[4 + axis, ray] = work[SLOPE, count, axis]
-                    for n in range(count + 1):
+                for end in range(2):  # the gradient gives a direction, and the model its size
+                    n = end * count
+                    speed = _sample(
+                        velocities,
+                        field & 1,
+                        axes,
+                        counts,
+                        cell,
+                        path[n, 0],
+                        path[n, 1],
+                        path[n, 2],
+                    )[0]
+                    gx, gy, gz = work[SLOPE, n, 0], work[SLOPE, n, 1], work[SLOPE, n, 2]
+                    size = speed * math.sqrt(gx * gx + gy * gy + gz * gz)
+                    for axis in range(3):
+                        out[1 + 3 * end + axis, ray] = work[SLOPE, n, axis] / size
+                for n in range(count + 1):
+                    for axis in range(3):
                         paths[ray, n, axis] = path[n, axis]
             if best < _SUSPECT * expected + 0.001:
                 break

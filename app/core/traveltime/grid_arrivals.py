@@ -24,6 +24,7 @@ from .solver_grid import FARTHEST_KM, rock_model, solver_axes
 
 # A field need only find the first arrival's branch, so it can be coarse.
 _FIELD_NODES, _FIELD_NODES_PER_NODE = (70_000, 150_000), 6
+_ROUGH_FIELD_NODES, _ROUGH = 400_000, 0.2  # where neighbours differ so much, branches are many
 _FEWEST_FIELD_NODES, _ALL_FIELDS_BYTES = 30_000, 500e6
 _RAYS_AT_ONCE = 500
 
@@ -93,7 +94,16 @@ class GridArrivals:
 
         affordable = int(_ALL_FIELDS_BYTES / (4 * len(self._ends)))
         needed = max(_FIELD_NODES[0], _FIELD_NODES_PER_NODE * int(np.prod(model.shape)))
-        node_count = max(min(needed, _FIELD_NODES[1], affordable), _FEWEST_FIELD_NODES)
+        speeds = np.log(model.fields["vp_km_s"])
+        contrasts = np.concatenate(
+            [[0.0], *(np.abs(np.diff(speeds, axis=n)).ravel() for n in (1, 2))]
+        )
+        needed = (
+            _ROUGH_FIELD_NODES
+            if np.percentile(contrasts, 95) > _ROUGH
+            else min(needed, _FIELD_NODES[1])
+        )
+        node_count = max(min(needed, affordable), _FEWEST_FIELD_NODES)
         self._field_axes = solver_axes(model, points, node_count)
         self._field_nodes = _packed(self._field_axes)
         self._paces = np.empty((len(self._ends), self._field_nodes[1].prod()), dtype=np.float32)

@@ -12,7 +12,7 @@ from ..grid import VelocityGrid
 FARTHEST_KM = 600.0
 """From the network's middle. The Earth is taken as flat, so no ray goes to a farther station."""
 
-_GROWTH = 1.3
+_GROWTH, _LEAST_WATCHED_KM = 1.3, 30.0
 _FLATTENING = 2.0  # velocity changes fastest with depth, so nodes are closer that way
 _MOST_RESAMPLED = 121
 
@@ -78,15 +78,19 @@ def _flattened(grid: VelocityGrid, places: Floats) -> VelocityGrid:
 def solver_axes(model: VelocityGrid, points: Floats, node_count: int) -> list[Floats]:
     """Even where the model has detail near the (x, y, depth) `points`, and widening beyond."""
     bulk = np.array([bulk_range(each) for each in points.T])
-    aperture_km = max(float(np.ptp(bulk[:2], axis=1).max()), 1.0)
+    inner = model.inner_bounds()
+    # A small network may watch a large model, whose detail then matters farther out.
+    detail_km = max((np.ptp(inner[n]) for n in (0, 1) if model.shape[2 - n] > 4), default=0.0)
+    aperture_km = max(float(np.ptp(bulk[:2], axis=1).max()), min(detail_km, _LEAST_WATCHED_KM), 1.0)
     near = bulk + aperture_km * np.array([[-0.3, 0.3], [-0.3, 0.3], [0.0, 0.5]])
-    core = np.clip(model.inner_bounds(), near[:, :1], near[:, 1:])
+    core = np.clip(inner, near[:, :1], near[:, 1:])
     core[2, 0] = near[2, 0]
     for axis in np.flatnonzero(np.ptp(core, axis=1) < 0.1 * aperture_km):
         core[axis] = near[axis]
     whole = np.column_stack([points.min(axis=0), points.max(axis=0)])
-    whole += float(np.ptp(whole[:2], axis=1).max() + 1.0) * np.array([[-1, 1], [-1, 1], [0, 0.8]])
-    whole[2, 0] -= 0.02 * aperture_km
+    spare_km = max(float(np.ptp(whole[:2], axis=1).max()), aperture_km)
+    whole += spare_km * np.array([[-1.0, 1.0], [-1.0, 1.0], [0.0, 0.8]])
+    whole[2, 0] = min(whole[2, 0] - 0.02 * aperture_km, inner[2, 0])
 
     step_km = (np.ptp(core, axis=1).prod() * _FLATTENING / node_count) ** (1.0 / 3.0)
     while True:

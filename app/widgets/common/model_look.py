@@ -26,6 +26,7 @@ FADE, CUT, SHOW = "Fade", "Cut away", "Show"
 INPUT = -1
 """Stands for what a synthetic test was given, among the ids of models to show beside it."""
 
+_CLEAR_OF_BLACK = (24, 231)  # the ends of that map are both near black, and hard to tell apart
 _MAPS = {
     "speed": "roma",
     "ratio": "roma_r",
@@ -105,7 +106,8 @@ def _scale(image: Image) -> ColourScale:
     if image.kind.endswith("change"):
         high = max(-low, high, 0.1)
         low = -high
-    return ColourScale(_MAPS[image.kind], low, max(high, low + 0.01), image.title)
+    part = _CLEAR_OF_BLACK if image.kind.endswith("change") else (0, 255)
+    return ColourScale(_MAPS[image.kind], low, max(high, low + 0.01), image.title, part=part)
 
 
 def _work_out(project: Project, model: Model, look: Look) -> Showing:

@@ -98,7 +98,7 @@ class VolumeScene:
         )
         stage = self._stage_size()
         self.camera.scale_factor = float(
-            ((needed_km + (0.62 * radius, 0.42 * radius)) / stage).max() * stage.min()
+            ((needed_km + radius * np.array([0.62, 0.42])) / stage).max() * stage.min()
         )
         self.camera.depth_value, self._fitted = 40.0 * radius, self.camera.get_state()
 

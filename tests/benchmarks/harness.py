@@ -1,0 +1,55 @@
+"""What the benchmarks share: a scratch folder, timing, and printing."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from riftscope import build_example
+
+SCRATCH = Path(tempfile.mkdtemp(prefix="riftscope-bench-"))
+os.environ["RIFTSCOPE_HOME"] = str(SCRATCH / "home")
+
+
+def report(name, seconds, target_s=None):
+    scale, unit = (1, "s") if np.median(seconds) >= 0.5 else (1000, "ms")
+    middle, slow = np.percentile(seconds, [50, 90]) * scale
+    target = "" if target_s is None else f"target {target_s * scale:g} {unit}"
+    print(f"{name:<62}{middle:8.1f} {unit:<2}  (90%: {slow:7.1f})  {target}", flush=True)
+
+
+def timed(work, items):
+    seconds = []
+    for item in items:
+        started = time.perf_counter()
+        work(item)
+        seconds.append(time.perf_counter() - started)
+    return seconds
+
+
+def krafla():
+    return build_example("krafla", SCRATCH / "krafla")
+
+
+def window_on(folder):
+    from support.driver import Driver
+
+    return Driver().open(folder, size=(1920, 1200))
+
+
+def command(*words):
+    """Seconds from launch to exit, peak memory in MB, and what `riftscope` printed."""
+    started = time.perf_counter()
+    with tempfile.TemporaryFile("w+") as printed:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "riftscope", *map(str, words)], stdout=printed, stderr=printed
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        printed.seek(0)
+        assert status == 0, printed.read()
+        return time.perf_counter() - started, usage.ru_maxrss / 1024, printed.read()
