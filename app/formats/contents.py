@@ -1,6 +1,7 @@
 """What a reader found in one file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from ..core.grid import VelocityGrid
 from ..core.profile import VelocityProfile
@@ -17,6 +18,9 @@ from ..core.records import (
     StationDelay,
     WaveformSpan,
 )
+from ..core.relief import Relief
+from ..core.wording import counted
+from .source import Source
 
 
 @dataclass
@@ -43,6 +47,43 @@ class EventBundle:
         if origin := self.origin:
             return origin.time_ns
         return min((pick.time_ns for pick in self.picks), default=self.event.time_ns)
+
+
+def located_bundle(event: Event, **origin_fields: Any) -> EventBundle:
+    origin = Origin(event_id=event.id, **origin_fields)
+    return EventBundle(replace(event, preferred_origin_id=origin.id), origins=[origin])
+
+
+def without_zero_magnitudes(bundles: list[EventBundle], source: Source) -> list[EventBundle]:
+    """For formats that must give a magnitude: 0 throughout stands for none."""
+    zeros = [bundle for bundle in bundles if bundle.event.magnitude == 0.0]
+    if not any(bundle.event.magnitude for bundle in bundles):
+        for bundle in zeros:
+            bundle.event = replace(bundle.event, magnitude=None, magnitude_type=None)
+    elif zeros:
+        source.note(
+            f"magnitude 0, which may stand for none, is kept for {counted(len(zeros), 'event')}"
+        )
+    return bundles
+
+
+class BarePolarity(NamedTuple):
+    """A first motion with neither a time nor a direction. Its ray is traced on import."""
+
+    event_id: int
+    network: str
+    station: str
+    polarity: int
+    weight: float
+    line: int
+
+
+@dataclass(frozen=True)
+class NamedLayer:
+    name: str
+    lines: tuple[tuple[tuple[float, ...], ...], ...] = ()
+    """As in MapLayer."""
+    relief: Relief | None = None
 
 
 @dataclass(frozen=True)
@@ -79,3 +120,7 @@ class Contents:
     delays: list[StationDelay] = field(default_factory=list)
     waveform_format: str | None = None
     spans: list[WaveformSpan] = field(default_factory=list)
+    bare_polarities: list[BarePolarity] = field(default_factory=list)
+    layers: list[NamedLayer] = field(default_factory=list)
+    sheets: dict[str, "Contents"] = field(default_factory=dict)
+    """A workbook's tables by name, each joined to the project as if it were a file."""

@@ -2,9 +2,11 @@
 
 import math
 import re
+from typing import Any
 
 from ..core.geodesy import wrap_longitude
-from ..core.times import calendar_ns
+from ..core.records import UNUSED_CLASS, class_uncertainty_s
+from ..core.times import calendar_ns, to_ns
 
 LIMITS = {
     "latitude": (-90.0, 90.0),
@@ -21,7 +23,11 @@ LIMITS = {
     **dict.fromkeys(("uncertainty", "lower", "upper"), (0.0, 1000.0)),
     "moment": (0.0, 1e25),
 }
+MOST_NODES = 200_000_000
+POLARITIES = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
+ONSETS = {"I": "impulsive", "E": "emergent"}
 _LAST_YEAR_OF_THIS_CENTURY = 59
+_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
 
 
 def within(name: str, value: float) -> float:
@@ -36,9 +42,37 @@ def card_number(text: str, name: str, implied_decimals: int = 0) -> float:
     """A Fortran field: blank is zero, and without a point the last digits are decimals."""
     if not text.strip():
         return 0.0
-    if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", text):
+    return free_number(text, name) / (1.0 if "." in text else 10.0**implied_decimals)
+
+
+def free_number(text: str, name: str) -> float:
+    if not _NUMBER.fullmatch(text) or not abs(value := float(text)) < math.inf:
         raise ValueError(f"{name} {text.strip()!r} is not a number")
-    return float(text) if "." in text else float(text) / 10.0**implied_decimals
+    return value
+
+
+def free_time_ns(words: list[str]) -> int:
+    """From year, month, day, hour, minute and second."""
+    try:
+        year, month, day, hour, minute = map(int, words[:5])
+        second = free_number(words[5], "second")
+        if not (0 <= hour <= 24 and 0 <= minute <= 60 and abs(second) < 86400.0):
+            raise ValueError
+        return calendar_ns(year, month, day, second=3600 * hour + 60 * minute) + to_ns(second)
+    except (ValueError, IndexError):
+        raise ValueError(f"{' '.join(words)!r} is not a date and time") from None
+
+
+def class_fields(digit: str, base_s: float) -> dict[str, Any]:
+    """What a weight class says of a pick. A blank says nothing, and 4 to 9 switch it off."""
+    if not digit.strip():
+        return {}
+    if digit not in "0123456789":
+        raise ValueError(f"the weight {digit!r} is not a digit")
+    return {
+        "uncertainty_s": class_uncertainty_s(int(digit), base_s),
+        "enabled": int(digit) < UNUSED_CLASS,
+    }
 
 
 def full_year(two_digits: int) -> int:
@@ -46,14 +80,15 @@ def full_year(two_digits: int) -> int:
 
 
 def card_minute_ns(text: str) -> int:
-    """YYMMDDhhmm, with blanks for leading zeros. Minute 60 and hour 24 carry over."""
+    """[YY]YYMMDDhhmm, with blanks for leading zeros. Minute 60 and hour 24 carry over."""
     try:
-        year, month, day, hour, minute = (
-            int(text[i : i + 2].strip() or 0) for i in range(0, 10, 2)
-        )
+        year = int(text[:-8].strip() or 0)
+        month, day, hour, minute = (int(text[-8:][i : i + 2].strip() or 0) for i in range(0, 8, 2))
         if hour > 24 or minute > 60:
             raise ValueError
-        return calendar_ns(full_year(year), month, day, second=3600 * hour + 60 * minute)
+        return calendar_ns(
+            full_year(year) if year < 100 else year, month, day, second=3600 * hour + 60 * minute
+        )
     except ValueError:
         raise ValueError(f"{text!r} is not a date and time (YYMMDDhhmm)") from None
 

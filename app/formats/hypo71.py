@@ -1,17 +1,18 @@
 """HYPO71: phase cards, and the stations and model at the head of a listing."""
 
 import re
+from collections.abc import Iterator
+from itertools import zip_longest
 
 from ..core.profile import VelocityProfile
 from ..core.records import UNUSED_CLASS, Event, Pick, Station, class_uncertainty_s
-from ..core.times import to_ns
+from ..core.times import seconds_between, to_ns
 from .contents import Contents, EventBundle, NamedModel
-from .fields import card_minute_ns, card_number, hemisphere_degrees
+from .fields import ONSETS, POLARITIES, card_minute_ns, card_number, hemisphere_degrees
 from .source import Source
+from .writing import Writing, onset_letter, polarity_letter, split_time
 
-_CARD = re.compile(r"[\w ]{4}[A-Za-z ][Pp ].[\d ].[\d ]\d[01 ]\d[0-3 ]\d[\d ]{4}[\d .-]{5}(\s|$)")
-_POLARITY = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
-_ONSET = {"I": "impulsive", "E": "emergent"}
+_CARD = re.compile(r".{4}[A-Za-z ][Pp ].[\d ].[\d ]\d[01 ]\d[0-3 ]\d[\d ]{4}[\d .-]{5}(\s|$)")
 _RELATIVE_CLASS = 9
 _LISTED_STATION = re.compile(
     r"\s*\d+\s+\*?\s*(\w{1,4})\s+([\d ]\d)([\d ]\d\.\d\d)([NS])\s*(\d+)([\d ]\d\.\d\d)([EW])"
@@ -26,20 +27,17 @@ def is_phase_file(source: Source) -> bool:
 
 def read_phase_file(source: Source) -> Contents:
     bundles = [EventBundle(Event(name=""))]
-    for number, line in enumerate(source.lines, start=1):
+    for number, line in source.numbered_lines():
         if line[:4].strip():
             with source.skipping_bad(number):
+                if number == len(source.lines) and (len(line) < 24 or 32 < len(line) < 40):
+                    raise ValueError("the file is cut short within this card")
                 bundles[-1].picks += _card_picks(
                     source, line.ljust(80), number, bundles[-1].event.id
                 )
-        elif bundles[-1].picks and (line.strip() or not _blank_lines_are_padding(source)):
+        elif bundles[-1].picks:
             bundles.append(EventBundle(Event(name="")))
     return Contents(events=[bundle for bundle in bundles if bundle.picks])
-
-
-def _blank_lines_are_padding(source: Source) -> bool:
-    """A blank card ends an event, unless the file is double-spaced."""
-    return not any(line.strip() for line in source.first_lines[1::2])
 
 
 def _card_picks(source: Source, card: str, number: int, event_id: int) -> list[Pick]:
@@ -65,8 +63,8 @@ def _card_picks(source: Source, card: str, number: int, event_id: int) -> list[P
                 uncertainty_s=class_uncertainty_s(
                     weight_class, source.settings.class_uncertainty_s
                 ),
-                polarity=_POLARITY.get(remark[2].upper()) if phase == "P" else None,
-                onset=_ONSET.get(remark[0].upper()),
+                polarity=POLARITIES.get(remark[2].upper()) if phase == "P" else None,
+                onset=ONSETS.get(remark[0].upper()),
                 enabled=weight_class < UNUSED_CLASS and not relative,
             )
         )
@@ -124,3 +122,31 @@ def _listed_station(line: str) -> tuple[Station, float]:
         source="listing",
     )
     return station, float(delay)
+
+
+def phase_lines(bundles: list[EventBundle], out: Writing) -> Iterator[str]:
+    for bundle in bundles:
+        if not (picks := out.first_arrivals(bundle.picks)):
+            out.leave_out("events without picks")
+            continue
+        out.count += 1
+        for station in dict.fromkeys(pick.station for pick in picks):
+            waves = ([p for p in picks if (p.station, p.wave) == (station, w)] for w in "PS")
+            for p, s in zip_longest(*waves):
+                yield _card(station, p, s, out)
+        yield f"{'10':>19}"  # the instruction card: use S, and leave the depth free
+
+
+def _card(station: str, p: Pick | None, s: Pick | None, out: Writing) -> str:
+    minute, second, first_ns = split_time(min(each.time_ns for each in (p, s) if each), 2)
+
+    def seconds(pick: Pick) -> str:
+        after_s = second + seconds_between(first_ns, pick.time_ns)
+        return out.fixed(after_s, 5, 2, f"a time in seconds at {station}")
+
+    remark = f"{onset_letter(p)}P{polarity_letter(p)}{out.stated_class(p)}" if p else "   4"
+    card = f"{station:<4}{remark} {out.short_date(minute)}{minute:%H%M}{seconds(p) if p else ''}"
+    if s is None:
+        return card
+    out.leave_out("polarities of S", bool(s.polarity))
+    return f"{card:<31}{seconds(s)}{onset_letter(s)}S {out.stated_class(s)}"

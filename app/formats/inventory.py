@@ -3,16 +3,19 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from io import BytesIO
 from typing import Any
 
-from ..core.records import Channel, Station
+from ..core.records import Channel, Dated, Station
 from .contents import Contents
-from .obspy_calls import number, obspy_reading, parse_xml, time_ns, xml_root
+from .obspy_calls import number, obspy_reading, time_ns
 from .responses import keep_response, signed_gain
 from .source import Source
+from .xml_stream import checked_bytes, xml_root
 
 _LONGEST_PAUSE_NS = 86400 * 10**9
 _SHORTEST_RECORD_BYTES = 256
+_NEVER = 2**63
 _DATA_RECORD = re.compile(rb"\d{6}[DRQM][ \0].{12}(\x07.|.\x07)", re.DOTALL)  # with a binary year
 _GROUND_MOTION = "HLNP"  # SEED instrument codes
 
@@ -34,12 +37,13 @@ def has_data_records(source: Source) -> bool:
 def read_inventory(source: Source) -> Contents:
     import obspy
 
+    document = None if is_seed(source) else BytesIO(checked_bytes(source))
     with obspy_reading(source, "station"):
-        if is_seed(source):
+        if document is None:
             with source.path.open("rb") as stream:
                 inventory = obspy.read_inventory(stream, format="SEED")
         else:
-            inventory = obspy.read_inventory(parse_xml(source), format="STATIONXML")
+            inventory = obspy.read_inventory(document, format="STATIONXML")
     contents = Contents()
     for network in inventory:
         for epoch in network:
@@ -55,12 +59,14 @@ def read_inventory(source: Source) -> Contents:
                     azimuth_deg=number(channel.azimuth),
                     dip_deg=number(channel.dip),
                     sample_rate_hz=number(channel.sample_rate),
-                    response_digest=keep_response(source, channel, contents.responses),
+                    response_digest=keep_response(
+                        source, channel.code, channel.response, contents.responses
+                    ),
                     gain=signed_gain(channel.response),
                 )
                 for channel in epoch
             ]
-    contents.stations = _joined_epochs(contents.stations)
+    contents.stations = joined_epochs(contents.stations)
     return contents
 
 
@@ -71,19 +77,22 @@ def _station(source: Source, network: str, epoch: Any) -> Station:
     depth_m = depths.most_common(1)[0][0] if depths else None
     if any(abs((other or 0.0) - (depth_m or 0.0)) > 10.0 for other in depths):
         source.note(f"{epoch.code} has sensors at several depths; times use {depth_m or 0:g} m")
+    own = {name: entry["value"] for name, entry in getattr(epoch, "extra", {}).items()}
+    if re.fullmatch(r"-?[\d.]+", str(own.get("sensorDepthM"))):
+        depth_m = float(own["sensorDepthM"])
     return Station(
         network=network,
         code=epoch.code,
         latitude=float(epoch.latitude),
         longitude=float(epoch.longitude),
-        elevation_m=number(epoch.elevation),
+        elevation_m=None if "elevationUnknown" in own else number(epoch.elevation),
         sensor_depth_m=depth_m or None,
         start_ns=time_ns(epoch.start_date),
         end_ns=time_ns(epoch.end_date),
     )
 
 
-def _joined_epochs(stations: list[Station]) -> list[Station]:
+def joined_epochs(stations: list[Station]) -> list[Station]:
     """One entry for as long as a station stays put: a change of instrument is no move."""
     joined: list[Station] = []
     for station in sorted(stations, key=lambda each: (each.name, each.start_ns or 0)):
@@ -99,3 +108,9 @@ def _joined_epochs(stations: list[Station]) -> list[Station]:
         else:
             joined.append(station)
     return joined
+
+
+def overlap(first: Dated, second: Dated) -> bool:
+    starts = (-_NEVER if each.start_ns is None else each.start_ns for each in (first, second))
+    ends = (_NEVER if each.end_ns is None else each.end_ns for each in (first, second))
+    return max(starts) < min(ends)

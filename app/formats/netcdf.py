@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..core.geodesy import GridFrame
 from ..core.grid import FIELDS, VELOCITY_FIELDS, VelocityGrid
 from ..core.profile import FASTEST_KM_S
 from .contents import Contents, NamedModel
+from .netcdf_file import Variable, load_netcdf
 from .source import Source
 
 _AXES = {
@@ -26,41 +27,23 @@ _FRAME = ("origin_latitude", "origin_longitude", "y_azimuth_deg", "mirrored")
 _PER_KM = {"km": 1.0, "kilometer": 1.0, "kilometre": 1.0, "m": 1e3, "meter": 1e3, "metre": 1e3}
 
 
-class _Variable(NamedTuple):
-    dimensions: tuple[str, ...]
-    attributes: Mapping[str, Any]
-    data: np.ndarray
+def read_netcdf(source: Source) -> Contents:
+    """A model, or relief if nothing in it has three dimensions."""
+    attributes, variables = load_netcdf(source)
+    if all(len(each.dimensions) < 3 for each in variables.values()):
+        from .relief import read_netcdf_relief
 
-    def text(self, *names: str) -> str:
-        values = (self.attributes.get(name, "") for name in names)
-        words = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values)
-        return " ".join(words).lower().strip()
-
-    def values(self) -> Floats:
-        values = np.array(self.data, dtype=float)
-        for name in ("_FillValue", "missing_value"):
-            if name in self.attributes:
-                values[np.isin(self.data, np.asarray(self.attributes[name], self.data.dtype))] = (
-                    np.nan
-                )
-        values[np.abs(values) > 1e30] = np.nan  # netCDF's own fill value
-        scale, shift = self.attributes.get("scale_factor", 1), self.attributes.get("add_offset", 0)
-        return np.asarray(values * scale + shift, dtype=float)
-
-
-def is_netcdf(source: Source) -> bool:
-    return source.head.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF"))
-
-
-def read_model(source: Source) -> Contents:
-    return Contents(models=[NamedModel(source.path.stem, read_grid(source))])
+        return read_netcdf_relief(source, attributes, variables)
+    return Contents(models=[NamedModel(source.path.stem, _grid(source, attributes, variables))])
 
 
 def read_grid(source: Source) -> VelocityGrid:
-    try:
-        attributes, variables = _load(source)
-    except Exception as error:  # both libraries raise many kinds on a damaged file
-        raise source.error(f"this netCDF file is damaged or cut short ({error})") from None
+    return _grid(source, *load_netcdf(source))
+
+
+def _grid(
+    source: Source, attributes: Mapping[str, Any], variables: Mapping[str, Variable]
+) -> VelocityGrid:
     found = {
         axis: name
         for axis, names in _AXES.items()
@@ -103,25 +86,7 @@ def read_grid(source: Source) -> VelocityGrid:
         return VelocityGrid(x, y, depth, fields, frame)
 
 
-def _load(source: Source) -> tuple[dict[str, Any], dict[str, _Variable]]:
-    if source.head.startswith(b"CDF"):
-        from scipy.io import netcdf_file
-
-        with source.path.open("rb") as stream, netcdf_file(stream, mmap=False) as file:
-            return dict(file._attributes), {
-                name: _Variable(each.dimensions, each._attributes, each.data)
-                for name, each in file.variables.items()
-            }
-    import h5netcdf
-
-    with h5netcdf.File(source.path, "r") as file:
-        return dict(file.attrs), {
-            name: _Variable(each.dimensions, dict(each.attrs), each[...])
-            for name, each in file.variables.items()
-        }
-
-
-def _depth_km(axis: _Variable) -> Floats:
+def _depth_km(axis: Variable) -> Floats:
     unit, values = axis.text("units").rstrip("s"), axis.values()
     if unit not in _PER_KM:
         raise RiftscopeError(f"the depth axis must have units of km or m, not {unit!r}")
@@ -130,7 +95,7 @@ def _depth_km(axis: _Variable) -> Floats:
     return values / _PER_KM[unit] * (-1.0 if axis.text("positive") == "up" else 1.0) + 0.0
 
 
-def _field(name: str, variable: _Variable) -> str | None:
+def _field(name: str, variable: Variable) -> str | None:
     name = name.lower()
     if name in FIELDS:
         return name

@@ -31,31 +31,6 @@ def obspy_reading(source: Source, kind: str) -> Iterator[None]:
             (source.lose if _DATA_LOST.search(text) else source.note)(text)
 
 
-def xml_root(source: Source) -> str:
-    """The name of the root element, or "" if this is not XML."""
-    text = re.sub(r"<!--.*?-->", "", "\n".join(source.first_lines), flags=re.DOTALL).lstrip()
-    root = re.search(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", text) if text.startswith("<") else None
-    return root[1] if root else ""
-
-
-def parse_xml(source: Source) -> Any:
-    """The document as a stream for ObsPy, once it is known to be whole and self-contained."""
-    from io import BytesIO
-    from xml.parsers import expat
-
-    def refuse(*_: object) -> None:
-        raise source.error("XML with a DOCTYPE is not read", parser.CurrentLineNumber)
-
-    data, parser = source.path.read_bytes().lstrip(b" \t\r\n"), expat.ParserCreate()
-    parser.StartDoctypeDeclHandler = refuse
-    try:
-        parser.Parse(data, True)
-    except expat.ExpatError as error:
-        cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
-        raise source.error(cause, error.lineno) from None
-    return BytesIO(data)
-
-
 def time_ns(time: Any) -> int | None:
     """An ObsPy time; the far dates that stand for "no end" become None."""
     return None if time is None or not 1700 < time.year < 2200 else int(time.ns)

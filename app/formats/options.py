@@ -6,7 +6,17 @@ from dataclasses import dataclass
 from ..core.errors import RiftscopeError
 from ..core.settings import Settings, setting
 
-TABLE_KINDS = ("stations", "events", "picks", "polarities", "mechanisms", "model", "corrections")
+TABLE_KINDS = (
+    "stations",
+    "events",
+    "picks",
+    "polarities",
+    "mechanisms",
+    "model",
+    "corrections",
+    "channels",
+    "lines",
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,14 @@ class ReadSettings(Settings):
     grid_right_handed: bool = setting(
         False, "Right-handed grid", "Unrotated, x points east, as in tomoDD; SIMULPS's points west."
     )
+    sheet: str | None = setting(None, "Sheet", "The one sheet of a workbook to read.")
+    crs: str | None = setting(
+        None, "Coordinate system", "Of a map layer that does not name its own, such as EPSG:32627."
+    )
+
+    @property
+    def cell_separator(self) -> str | None:
+        return {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
 
     def __post_init__(self) -> None:
         super().__post_init__()

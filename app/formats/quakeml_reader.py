@@ -1,17 +1,20 @@
-"""Events from QuakeML."""
+"""Events from QuakeML, one at a time.
+
+ObsPy's reader holds the whole catalogue as objects, and drops an event whose type is unknown to it.
+"""
 
 import math
 import re
 from dataclasses import replace
-from typing import Any
 
 from ..core.geodesy import KM_PER_DEGREE
 from ..core.records import Arrival, Covariance, Event, Mechanism, Origin, Pick
 from .contents import Contents, EventBundle
-from .fields import within
-from .obspy_calls import number, obspy_reading, parse_xml, xml_root
+from .fields import free_number, within
 from .source import Source
+from .tables.dates import parse_time
 from .tensors import SPHERICAL, read_mechanism, tensor_of
+from .xml_stream import Node, elements, xml_root
 
 SHOT_TYPE = "controlled explosion"
 _POLARITY = {"positive": 1, "negative": -1}
@@ -22,166 +25,210 @@ def is_quakeml(source: Source) -> bool:
 
 
 def read_quakeml(source: Source) -> Contents:
-    import obspy
-
-    with obspy_reading(source, "QuakeML"):
-        catalogue = obspy.read_events(parse_xml(source), format="QUAKEML")
-    return Contents(events=[_bundle(source, event) for event in catalogue])
-
-
-def _own(element: Any, name: str) -> str | None:
-    """A value that Riftscope wrote because QuakeML has no place for it."""
-    entry = getattr(element, "extra", {}).get(name)
-    return None if entry is None else str(entry["value"])
+    bundles = []
+    for quake in elements(source, "event"):
+        with source.skipping_bad(quake.line):
+            bundles.append(_bundle(source, quake))
+    if not bundles:
+        source.note("it holds no events")
+    return Contents(events=bundles)
 
 
-def _preferred(items: list[Any], wanted: Any) -> Any:
-    standing = [item for item in items if item.evaluation_status != "rejected"]
-    return next(
-        (item for item in items if item.resource_id == wanted), standing[0] if standing else None
+def _number(node: Node | None, *path: str, scale: float = 1.0) -> float | None:
+    if node is None or (text := node.text(*path)) is None or text.lower() == "nan":
+        return None
+    return free_number(text, " ".join(path)) * scale
+
+
+def _count(node: Node, *path: str) -> int | None:
+    return None if (value := _number(node, *path)) is None else int(value)
+
+
+def _word(node: Node | None, name: str) -> str:
+    return ((node and node.text(name)) or "").lower()
+
+
+def _is(node: Node | None, name: str) -> bool:
+    return _word(node, name) in ("true", "1")
+
+
+def _time_ns(node: Node) -> int | None:
+    text = node.text("time", "value")
+    return None if text is None else parse_time(text, "ymd")
+
+
+def _key(node: Node) -> str:
+    return node.attributes.get("publicID", "").strip()
+
+
+def _preferred(quake: Node, kind: str, pointer: str) -> Node | None:
+    """The one that the event names, or else the first that is not rejected."""
+    items, wanted = quake.all(kind), quake.text(pointer)
+    standing = (item for item in items if _word(item, "evaluationStatus") != "rejected")
+    return next((item for item in items if _key(item) == wanted), next(standing, None))
+
+
+def _event(quake: Node, origin: Node | None) -> Event:
+    names = [
+        each.text("text")
+        for each in quake.all("description")
+        if _word(each, "type") == "earthquake name"
+    ]
+    magnitude = _preferred(quake, "magnitude", "preferredMagnitudeID")
+    kind = _word(quake, "type").replace("_", " ").replace("null", "not reported")
+    time = quake.text("own:timeNs")
+    return Event(
+        name=next(filter(None, names), None) or re.split(r"[/=#]", _key(quake).rstrip("/"))[-1],
+        time_ns=int(time)
+        if time and re.fullmatch(r"-?\d{1,19}", time) and abs(int(time)) < 2**63
+        else None,
+        type=quake.text("own:type") or ("shot" if kind == SHOT_TYPE else kind or "earthquake"),
+        fixed=_is(origin, "epicenterFixed") and _is(origin, "timeFixed"),
+        fixed_depth_km=_number(quake, "own:fixedDepthKm"),
+        magnitude=_number(magnitude, "mag", "value"),
+        magnitude_type=magnitude.text("type") if magnitude else None,
+        reviewed=_is(quake, "own:reviewed")
+        or _word(origin, "evaluationStatus") in ("reviewed", "final"),
+        comment=" ".join(filter(None, (each.text("text") for each in quake.all("comment")))),
+        moment_nm=_number(quake, "own:momentNm"),
     )
 
 
-def _bundle(source: Source, quake: Any) -> EventBundle:
-    names = [each.text for each in quake.event_descriptions if each.type == "earthquake name"]
-    name = names[0] if names else re.split(r"[/=#]", str(quake.resource_id).rstrip("/"))[-1]
-    chosen = _preferred(quake.origins, quake.preferred_origin_id)
-    magnitude = _preferred(quake.magnitudes, quake.preferred_magnitude_id)
-    time = _own(quake, "timeNs")
-    event = Event(
-        name=name,
-        time_ns=int(time) if time and time.lstrip("-").isdigit() else None,
-        type="shot" if quake.event_type == SHOT_TYPE else quake.event_type or "earthquake",
-        fixed=bool(chosen and chosen.epicenter_fixed and chosen.time_fixed),
-        fixed_depth_km=number(_own(quake, "fixedDepthKm")),
-        magnitude=number(magnitude.mag) if magnitude else None,
-        magnitude_type=magnitude.magnitude_type if magnitude else None,
-        reviewed=_own(quake, "reviewed") == "true"
-        or bool(chosen and chosen.evaluation_status in ("reviewed", "final")),
-        comment=" ".join(each.text for each in quake.comments if each.text),
-        moment_nm=number(_own(quake, "momentNm")),
-    )
-    bundle = EventBundle(event)
-    arrivals = {str(each.pick_id): each for each in (chosen.arrivals if chosen else ())}
-    picks = {}
-    for pick in quake.picks:
-        key = str(pick.resource_id)
-        if pick.time is None or not (pick.waveform_id and pick.waveform_id.station_code):
-            source.lose(f"pick {key} has no time or no station")
-        else:
-            picks[key] = _pick(pick, arrivals.get(key), event.id)
-    bundle.picks = list(picks.values())
-    for each in quake.origins:
-        try:
+def _bundle(source: Source, quake: Node) -> EventBundle:
+    chosen = _preferred(quake, "origin", "preferredOriginID")
+    bundle = EventBundle(event := _event(quake, chosen))
+    arrivals = {each.text("pickID"): each for each in (chosen.all("arrival") if chosen else ())}
+    picks: dict[str | None, Pick] = {}
+    for each in quake.all("pick"):
+        with source.skipping_bad(each.line):
+            bundle.picks.append(_pick(each, arrivals.get(_key(each)), event.id))
+            picks[_key(each)] = bundle.picks[-1]
+    if arrivals.keys() - picks.keys():
+        source.note_once("arrivals whose picks are not in the file are not read")
+    for each in quake.all("origin"):
+        with source.skipping_bad(each.line):
             bundle.origins.append(origin := _origin(each, picks, event.id))
-        except ValueError as error:
-            source.lose(f"origin {each.resource_id}: {error}")
-            continue
-        if each is chosen:
-            event = replace(event, preferred_origin_id=origin.id)
-    focal = _preferred(quake.focal_mechanisms, quake.preferred_focal_mechanism_id)
-    for each in quake.focal_mechanisms:
-        if (mechanism := _mechanism(each, event.id)) is None:
-            source.note(
-                f"a mechanism of {name} has neither a nodal plane nor a tensor, and is not read"
-            )
-            continue
-        bundle.mechanisms.append(mechanism)
-        if each is focal:
-            event = replace(event, preferred_mechanism_id=mechanism.id)
+            if each is chosen:
+                event = replace(event, preferred_origin_id=origin.id)
+    focal = _preferred(quake, "focalMechanism", "preferredFocalMechanismID")
+    for each in quake.all("focalMechanism"):
+        with source.skipping_bad(each.line):
+            if (mechanism := _mechanism(each, event.id)) is None:
+                text = f"a mechanism of {event.name} has no nodal plane or tensor, and is not read"
+                source.note(text, each.line)
+                continue
+            bundle.mechanisms.append(mechanism)
+            if each is focal:
+                moment_nm = event.moment_nm or _number(
+                    each, "momentTensor", "scalarMoment", "value"
+                )
+                event = replace(event, preferred_mechanism_id=mechanism.id, moment_nm=moment_nm)
     bundle.event = event
-    if quake.amplitudes:
-        source.note("amplitudes and station magnitudes are not read")
+    if quake.all("amplitude") or quake.all("stationMagnitude"):
+        source.note_once("amplitudes and station magnitudes are not read")
+    if len(quake.all("magnitude")) > 1:
+        source.note_once("only the preferred magnitude of each event is read")
     return bundle
 
 
-def _pick(pick: Any, arrival: Any, event_id: int) -> Pick:
-    errors, stream = pick.time_errors, pick.waveform_id
-    sides = [side for side in (errors.lower_uncertainty, errors.upper_uncertainty) if side]
+def _pick(pick: Node, arrival: Node | None, event_id: int) -> Pick:
+    stream, time_ns = pick.child("waveformID"), _time_ns(pick)
+    codes = stream.attributes if stream else {}
+    if time_ns is None or not codes.get("stationCode"):
+        raise ValueError(f"pick {_key(pick)} has no time or no station")
+    given = (_number(pick, "time", name) for name in ("lowerUncertainty", "upperUncertainty"))
+    sides = [side for side in given if side and side > 0.0]
+    both_s = max(_number(pick, "time", "uncertainty") or 0.0, 0.0)
     # Weight 0 is an analyst's choice, except where Riftscope's own locator gave it.
-    unweighted = (
-        arrival is not None and arrival.time_weight == 0 and not _own(arrival, "importance")
-    )
+    unweighted = _number(arrival, "timeWeight") == 0 and not _word(arrival, "own:importance")
+    onset = _word(pick, "onset")
     return Pick(
         event_id=event_id,
-        network=stream.network_code or "",
-        station=stream.station_code,
-        location=stream.location_code or "",
-        channel=stream.channel_code or "",
-        phase=str((arrival.phase if arrival else None) or pick.phase_hint or "?"),
-        time_ns=pick.time.ns,
-        uncertainty_s=number(errors.uncertainty) or (sum(sides) / len(sides) if sides else None),
-        lower_s=float(sides[0]) if len(set(sides)) == 2 else None,
-        upper_s=float(sides[1]) if len(set(sides)) == 2 else None,
-        nodal=_own(pick, "nodal") == "true",
-        polarity=_POLARITY.get(pick.polarity),
-        onset=pick.onset if pick.onset in ("impulsive", "emergent") else None,
-        enabled=pick.evaluation_status != "rejected" and not unweighted,
-        automatic=pick.evaluation_mode == "automatic",
+        network=codes.get("networkCode", ""),
+        station=pick.text("own:station") or codes["stationCode"],
+        location=codes.get("locationCode", ""),
+        channel=codes.get("channelCode", ""),
+        phase=(arrival and arrival.text("phase")) or pick.text("phaseHint") or "?",
+        time_ns=time_ns,
+        uncertainty_s=both_s or (sum(sides) / len(sides) if sides else None),
+        lower_s=sides[0] if len(set(sides)) == 2 else None,
+        upper_s=sides[1] if len(set(sides)) == 2 else None,
+        nodal=_is(pick, "own:nodal"),
+        polarity=_POLARITY.get(_word(pick, "polarity")),
+        onset=onset if onset in ("impulsive", "emergent") else None,
+        enabled=_word(pick, "evaluationStatus") != "rejected" and not unweighted,
+        automatic=_word(pick, "evaluationMode") == "automatic",
     )
 
 
-def _origin(origin: Any, picks: dict[str, Pick], event_id: int) -> Origin:
-    if origin.time is None or origin.latitude is None or origin.longitude is None:
-        raise ValueError("it has no time or no position")
-    quality, spread = origin.quality or {}, origin.origin_uncertainty or {}
-    erh_km = number(spread.get("horizontal_uncertainty"), 1e-3)
-    north, east = origin.latitude_errors.uncertainty, origin.longitude_errors.uncertainty
+def _origin(origin: Node, picks: dict[str | None, Pick], event_id: int) -> Origin:
+    latitude, longitude = (_number(origin, name, "value") for name in ("latitude", "longitude"))
+    if (time_ns := _time_ns(origin)) is None or latitude is None or longitude is None:
+        raise ValueError(f"origin {_key(origin)} has no time or no position")
+    erh_km = _number(origin, "originUncertainty", "horizontalUncertainty", scale=1e-3)
+    north, east = (_number(origin, name, "uncertainty") for name in ("latitude", "longitude"))
     if north and east:
-        erh_km = KM_PER_DEGREE * math.hypot(north, east * math.cos(math.radians(origin.latitude)))
-    text = _own(origin, "covarianceKm2")
-    covariance = Covariance(*map(float, text.split())) if text and len(text.split()) == 6 else None
+        erh_km = KM_PER_DEGREE * math.hypot(north, east * math.cos(math.radians(latitude)))
+    words = (origin.text("own:covarianceKm2") or "").split()
+    covariance = (
+        Covariance(*(free_number(w, "covariance") for w in words)) if len(words) == 6 else None
+    )
+    depth_m = _number(origin, "depth", "value")
     return Origin(
         event_id=event_id,
-        time_ns=origin.time.ns,
-        latitude=within("latitude", float(origin.latitude)),
-        longitude=within("longitude", float(origin.longitude)),
-        depth_km=None if origin.depth is None else within("depth", origin.depth / 1000.0),
-        depth_fixed=origin.depth_type == "operator assigned",
-        rejected=origin.evaluation_status == "rejected",
-        rms_s=number(quality.get("standard_error")),
-        gap_deg=number(quality.get("azimuthal_gap")),
-        nearest_km=number(quality.get("minimum_distance"), KM_PER_DEGREE),
-        used_picks=quality.get("used_phase_count"),
+        time_ns=time_ns,
+        latitude=within("latitude", latitude),
+        longitude=within("longitude", longitude),
+        depth_km=None if depth_m is None else within("depth", depth_m / 1000.0),
+        depth_fixed=_word(origin, "depthType") == "operator assigned",
+        rejected=_word(origin, "evaluationStatus") == "rejected",
+        rms_s=_number(origin, "quality", "standardError"),
+        gap_deg=_number(origin, "quality", "azimuthalGap"),
+        nearest_km=_number(origin, "quality", "minimumDistance", scale=KM_PER_DEGREE),
+        used_picks=_count(origin, "quality", "usedPhaseCount"),
         erh_km=covariance.erh_km if covariance else erh_km,
-        erz_km=number(origin.depth_errors.uncertainty, 1e-3),
-        time_error_s=number(origin.time_errors.uncertainty),
+        erz_km=_number(origin, "depth", "uncertainty", scale=1e-3),
+        time_error_s=_number(origin, "time", "uncertainty"),
         covariance=covariance,
         arrivals=tuple(
             Arrival(
-                picks[str(each.pick_id)].id,
-                number(each.time_residual),
-                number(each.time_weight),
-                number(_own(each, "importance")),
-                number(each.distance, KM_PER_DEGREE),
-                number(each.azimuth),
-                number(each.takeoff_angle),
+                pick.id,
+                _number(each, "timeResidual"),
+                _number(each, "timeWeight"),
+                _number(each, "own:importance"),
+                _number(each, "distance", scale=KM_PER_DEGREE),
+                _number(each, "azimuth"),
+                _number(each, "takeoffAngle", "value"),
             )
-            for each in origin.arrivals
-            if str(each.pick_id) in picks
+            for each in origin.all("arrival")
+            if (pick := picks.get(each.text("pickID")))
         ),
     )
 
 
-def _mechanism(focal: Any, event_id: int) -> Mechanism | None:
-    planes, given = focal.nodal_planes, focal.moment_tensor and focal.moment_tensor.tensor
+def _mechanism(focal: Node, event_id: int) -> Mechanism | None:
+    planes = focal.child("nodalPlanes")
+    fault = planes.attributes.get("preferredPlane", "").strip() if planes else ""
     plane = planes and (
-        planes.nodal_plane_2 if planes.preferred_plane == 2 else planes.nodal_plane_1
+        planes.child(f"nodalPlane{fault}")
+        or planes.child("nodalPlane1")
+        or planes.child("nodalPlane2")
     )
-    angles = [number(getattr(plane, name, None)) for name in ("strike", "dip", "rake")]
-    components = [number(getattr(given, f"m_{name[1:]}", None)) for name in SPHERICAL]
-    try:
-        mechanism = read_mechanism(
-            event_id,
-            None if None in angles else [each or 0.0 for each in angles],
-            None if None in components else tensor_of([each or 0.0 for each in components], True),
-        )
-    except ValueError:
+    angles = [_number(plane, name, "value") for name in ("strike", "dip", "rake")]
+    parts = [
+        _number(focal, "momentTensor", "tensor", name.capitalize(), "value") for name in SPHERICAL
+    ]
+    if None in angles and (None in parts or not any(parts)):
         return None
+    mechanism = read_mechanism(
+        event_id,
+        None if None in angles else [each or 0.0 for each in angles],
+        None if None in parts else tensor_of([each or 0.0 for each in parts], True),
+    )
     return replace(
         mechanism,
-        is_fault=bool(plane and planes.preferred_plane),
-        polarity_count=focal.station_polarity_count,
-        quality=_own(focal, "quality"),
-        dc_fits=_own(focal, "dcFits"),
+        is_fault=bool(planes and planes.child(f"nodalPlane{fault}")),
+        polarity_count=_count(focal, "stationPolarityCount"),
+        quality=focal.text("own:quality"),
+        dc_fits=focal.text("own:dcFits"),
     )

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable
+from io import BytesIO
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,20 +21,47 @@ from .contents import EventBundle
 from .obspy_calls import number
 from .quakeml_reader import SHOT_TYPE
 from .tensors import SPHERICAL, spherical_components
+from .writing import Writing
+from .xml_stream import OWN_NAMESPACE, xml_text
 
-_NAMESPACE = "urn:riftscope:quakeml:1"
+_EVENTS_AT_ONCE = 100
+_LONGEST_CODE = 8
 
 
-def write_quakeml(
-    bundles: Iterable[EventBundle], path: Path, description: str | None = None
-) -> None:
+def write_quakeml(bundles: Iterable[EventBundle], path: Path, out: Writing) -> None:
+    """A few events at a time, since ObsPy's objects take some 10 kB for each pick."""
+    remaining = iter(bundles)
+    with path.open("wb") as file:
+        empty = _document([], out)
+        end = empty.rindex(b"</eventParameters>")
+        file.write(empty[:end].rstrip(b" "))
+        while some := list(islice(remaining, _EVENTS_AT_ONCE)):
+            text = _document(some, out)
+            file.write(
+                b"    " + text[text.index(b"<event ") : text.rindex(b"</event>")] + b"</event>\n"
+            )
+            out.count += len(some)
+            out.tell(
+                f"picks have codes cut to {_LONGEST_CODE} characters; "
+                "only Riftscope reads the whole station code",
+                sum(
+                    max(map(len, (p.network, p.station, p.location, p.channel))) > _LONGEST_CODE
+                    for each in some
+                    for p in each.picks
+                ),
+            )
+        file.write(b"  " + empty[end:])
+
+
+def _document(bundles: list[EventBundle], out: Writing) -> bytes:
     catalogue = qml.Catalog(
         [_event(bundle) for bundle in bundles],
         resource_id=_identifier("catalogue", 0),
-        description=description,
+        description="Synthetic data" if out.synthetic else None,
         creation_info=qml.CreationInfo(author=f"Riftscope {VERSION}"),
     )
-    catalogue.write(str(path), format="QUAKEML", nsmap={"riftscope": _NAMESPACE})
+    catalogue.write(stream := BytesIO(), format="QUAKEML", nsmap={"riftscope": OWN_NAMESPACE})
+    return stream.getvalue()
 
 
 def _identifier(kind: str, key: object) -> Any:
@@ -42,7 +71,7 @@ def _identifier(kind: str, key: object) -> Any:
 def _with_own(element: Any, **values: object) -> Any:
     """Add what QuakeML has no place for."""
     element.extra = {
-        name: {"value": value, "namespace": _NAMESPACE}
+        name: {"value": xml_text(str(value)), "namespace": OWN_NAMESPACE}
         for name, value in values.items()
         if value is not None
     }
@@ -55,8 +84,8 @@ def _event(bundle: EventBundle) -> Any:
     quake = qml.Event(
         resource_id=_identifier("event", event.id),
         event_type=kind if kind in EventType else "other event",
-        event_descriptions=[qml.EventDescription(event.name, "earthquake name")],
-        comments=[qml.Comment(text=event.comment, force_resource_id=False)]
+        event_descriptions=[qml.EventDescription(xml_text(event.name), "earthquake name")],
+        comments=[qml.Comment(text=xml_text(event.comment), force_resource_id=False)]
         if event.comment
         else [],
         picks=[_pick(pick) for pick in bundle.picks],
@@ -70,7 +99,7 @@ def _event(bundle: EventBundle) -> Any:
             qml.Magnitude(
                 resource_id=quake.preferred_magnitude_id,
                 mag=event.magnitude,
-                magnitude_type=event.magnitude_type,
+                magnitude_type=event.magnitude_type and xml_text(event.magnitude_type)[:32],
             )
         )
     if mechanism := bundle.mechanism:
@@ -80,20 +109,21 @@ def _event(bundle: EventBundle) -> Any:
         quake,
         fixedDepthKm=event.fixed_depth_km,
         momentNm=event.moment_nm,
+        type=None if kind in EventType else kind,
         timeNs=None if origin else event.time_ns,
         reviewed="true" if event.reviewed else None,
     )
 
 
 def _pick(pick: Pick) -> Any:
+    codes = pick.network, pick.station, pick.location, pick.channel
+    network, station, location, channel = (xml_text(code)[:_LONGEST_CODE] for code in codes)
     result = qml.Pick(
         resource_id=_identifier("pick", pick.id),
         time=UTCDateTime(ns=pick.time_ns),
         time_errors=qml.QuantityError(pick.uncertainty_s, pick.lower_s, pick.upper_s),
-        waveform_id=qml.WaveformStreamID(
-            pick.network, pick.station, pick.location or None, pick.channel or None
-        ),
-        phase_hint=pick.phase,
+        waveform_id=qml.WaveformStreamID(network, station, location or None, channel or None),
+        phase_hint=xml_text(pick.phase),
         polarity={1: "positive", -1: "negative"}.get(
             pick.polarity or 0, "undecidable" if pick.nodal else None
         ),
@@ -101,7 +131,11 @@ def _pick(pick: Pick) -> Any:
         evaluation_mode="automatic" if pick.automatic else "manual",
         evaluation_status=None if pick.enabled else "rejected",
     )
-    return _with_own(result, nodal="true" if pick.nodal else None)
+    return _with_own(
+        result,
+        nodal="true" if pick.nodal else None,
+        station=None if station == pick.station else pick.station,
+    )
 
 
 def _origin(origin: Origin, event: Event, picks: dict[int, Pick]) -> Any:
@@ -160,7 +194,7 @@ def _arrival(arrival: Arrival, pick: Pick, origin_id: int) -> Any:
     result = qml.Arrival(
         resource_id=_identifier("arrival", f"{origin_id}/{pick.id}"),
         pick_id=_identifier("pick", pick.id),
-        phase=pick.phase,
+        phase=xml_text(pick.phase),
         time_residual=arrival.residual_s,
         time_weight=arrival.weight,
         distance=number(arrival.distance_km, 1.0 / KM_PER_DEGREE),

@@ -3,10 +3,31 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from . import hypo71, inventory, netcdf, quakeml_reader, simulps, velest, waveforms
+from . import (
+    earth_models,
+    hash_files,
+    hypo71,
+    hypodd,
+    hypoinverse,
+    inventory,
+    netcdf,
+    netcdf_file,
+    nordic_reader,
+    outlines,
+    quakeml_reader,
+    relief,
+    response_files,
+    simulps,
+    simulps_times,
+    station_cards,
+    velest,
+    waveforms,
+)
 from .contents import Contents
+from .nonlinloc import control, grids, phases
 from .source import Source, UnknownFormatError
 from .tables import reader as tables
+from .tables import workbook
 
 
 class Format(NamedTuple):
@@ -28,15 +49,39 @@ FORMATS = (
     Format("QuakeML", quakeml_reader.is_quakeml, quakeml_reader.read_quakeml),
     Format("StationXML", inventory.is_stationxml, inventory.read_inventory),
     Format("SEED", inventory.is_seed, _read_seed),
-    Format("netCDF model", netcdf.is_netcdf, netcdf.read_model),
+    Format("netCDF", netcdf_file.is_netcdf, netcdf.read_netcdf),
+    Format("GeoTIFF", relief.is_tiff, relief.read_geotiff),
+    Format("GeoJSON", outlines.is_geojson, outlines.read_geojson),
+    Format("workbook", workbook.is_workbook, workbook.read_workbook),
+    Format("RESP", response_files.is_resp, response_files.read_resp),
+    Format("SAC pole-zero", response_files.is_pole_zero, response_files.read_pole_zero),
+    Format("Nordic", nordic_reader.is_nordic, nordic_reader.read_nordic),
+    Format("NonLinLoc solutions", phases.is_solutions, phases.read_solutions),
+    Format("NonLinLoc observations", phases.is_observations, phases.read_observations),
+    Format("NonLinLoc statements", control.is_control, control.read_control),
+    Format("NonLinLoc grid", grids.is_grid, grids.read_grid),
+    Format("hypoDD phases", hypodd.is_phase_file, hypodd.read_phase_file),
+    Format("Hypoinverse archive", hypoinverse.is_archive, hypoinverse.read_archive),
+    Format("HASH phases", hash_files.is_phase_file, hash_files.read_phase_file),
+    Format("HASH stations", hash_files.is_station_file, hash_files.read_station_file),
+    Format("model96", earth_models.is_model96, earth_models.read_model96),
     Format("HYPO71 listing", hypo71.is_listing, hypo71.read_listing),
     Format("VELEST times", velest.is_cnv, velest.read_cnv),
     Format("VELEST stations", velest.is_sta, velest.read_sta),
     Format("VELEST model", velest.is_mod, velest.read_mod),
     Format("SIMULPS stations", simulps.is_stations, simulps.read_stations),
     Format("SIMULPS model", simulps.is_model, simulps.read_model),
+    Format("SIMULPS times", simulps_times.is_times, simulps_times.read_times),
+    Format("station cards", station_cards.is_station_cards, station_cards.read_station_cards),
     Format("HYPO71 phases", hypo71.is_phase_file, hypo71.read_phase_file),
     Format("table", tables.is_table, tables.read_table),
+    # These have no header and little else to know them by, so every other format goes first.
+    Format("TauP model", earth_models.is_nd, earth_models.read_nd),
+    Format("TauP model", earth_models.is_tvel, earth_models.read_tvel),
+    Format("HASH reversals", hash_files.is_reversal_file, hash_files.read_reversal_file),
+    Format("hypoDD relocations", hypodd.is_relocation_file, hypodd.read_relocation_file),
+    Format("hypoDD stations", hypodd.is_station_file, hypodd.read_station_file),
+    Format("map lines", outlines.is_line_file, outlines.read_line_file),
 )
 
 
@@ -49,4 +94,8 @@ def read_source(source: Source) -> tuple[str, Contents]:
             return known.name, known.read(source)
     if name := waveforms.waveform_format(source):
         return "miniSEED" if name == "MSEED" else name, waveforms.index_waveforms(source, name)
+    if source.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise UnknownFormatError(
+            source.path, "unpack an archive first; save a spreadsheet as .xlsx or .csv"
+        )
     raise UnknownFormatError(source.path, tables.why_not_a_table(source))

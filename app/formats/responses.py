@@ -17,15 +17,14 @@ _METRES = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
 _DERIVATIVES = {"": 0, "S": 1, "SEC": 1, "S**2": 2, "S2": 2, "S/S": 2, "SEC**2": 2, "(S**2)": 2}
 
 
-def keep_response(source: Source, channel: Any, kept: dict[str, str]) -> str | None:
-    """Add an ObsPy channel's response to those `kept`, and return its digest."""
-    response = channel.response
+def keep_response(source: Source, code: str, response: Any, kept: dict[str, str]) -> str | None:
+    """Add a channel's ObsPy response to those `kept`, and return its digest."""
     if response is None or not (response.response_stages or response.instrument_sensitivity):
         return None
     try:
         digest, kept[digest] = _as_text(response)
     except Exception as error:  # ObsPy raises many kinds on an incomplete response
-        source.note(f"the response of {channel.code} cannot be kept ({error})")
+        source.note(f"the response of {code} cannot be kept ({error})")
         return None
     return digest
 
@@ -56,25 +55,28 @@ def _as_text(response: Any) -> tuple[str, str]:
     return hashlib.sha256(stream.getvalue()).hexdigest()[:20], stream.getvalue().decode()
 
 
-def flat_response(counts_per_m_s: float) -> tuple[str, str]:
-    """The digest and StationXML of an ideal velocity sensor."""
+def flat_response(gain: float, unit: str = "M/S", frequency_hz: float = 1.0) -> tuple[str, str]:
+    """The digest and StationXML of an ideal sensor with so many counts for each unit."""
     from obspy.core.inventory import InstrumentSensitivity, Response
 
     return _as_text(
-        Response(instrument_sensitivity=InstrumentSensitivity(counts_per_m_s, 1.0, "M/S", "COUNTS"))
+        Response(instrument_sensitivity=InstrumentSensitivity(gain, frequency_hz, unit, "COUNTS"))
     )
+
+
+def response_of(stationxml: str) -> Any:
+    """ObsPy's form of a response that was kept."""
+    import obspy
+
+    return obspy.read_inventory(BytesIO(stationxml.encode()), "STATIONXML")[0][0][0].response
 
 
 def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
     """With a positive gain: a channel whose gain is negative is turned over as it is read."""
-    import obspy
-
     frequency_hz = nyquist_hz * np.union1d(np.geomspace(1e-5, 1.0, 400), np.linspace(0.2, 1.0, 161))
     with ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        response = obspy.read_inventory(BytesIO(stationxml.encode()), "STATIONXML")[0][0][
-            0
-        ].response
+        response = response_of(stationxml)
         stages, overall = response.response_stages, response.instrument_sensitivity
         unit = str(
             (stages[0].input_units if stages else None) or getattr(overall, "input_units", "")

@@ -18,13 +18,12 @@ from ..core.records import (
 )
 from ..core.times import to_ns
 from .contents import Contents, EventBundle, HeaderEvent
-from .fields import LIMITS, within
+from .fields import LIMITS, ONSETS, POLARITIES, within
 from .source import Source
 
 _MARKERS = ("a", *(f"t{index}" for index in range(10)))
 # SAC's own IPU0, and the iP_C of Computer Programs in Seismology.
 _LABEL = re.compile(r"([IEie])?([PS][gbn]?)[_ ]?([UDC+\-X.? ])?([0-4])?")
-_POLARITY = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
 _SAME_ORIGIN_NS = 50_000_000
 
 
@@ -133,8 +132,8 @@ def _pick(
         phase=phase,
         time_ns=time_ns,
         uncertainty_s=class_uncertainty_s(int(weight), base_s) if weight else None,
-        polarity=_POLARITY.get(motion) if phase[0] == "P" else None,
-        onset={"I": "impulsive", "E": "emergent"}.get((onset or "").upper()),
+        polarity=POLARITIES.get(motion) if phase[0] == "P" else None,
+        onset=ONSETS.get((onset or "").upper()),
         enabled=int(weight or 0) < UNUSED_CLASS,
     )
 

@@ -2,17 +2,20 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from ..core.errors import RiftscopeError
 from .options import ReadSettings
 
 LARGEST_TEXT_BYTES = 2 * 1024**3
+DEEPEST_NESTING = 100
 _HEAD_BYTES = 65536
+_LINES_BETWEEN_PAUSES = 10_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -53,11 +56,25 @@ class UnknownFormatError(FormatError):
 
 
 class Source:
-    def __init__(self, path: Path, settings: ReadSettings | None = None) -> None:
-        self.path, self.settings = path, settings or ReadSettings()
+    def __init__(
+        self,
+        path: Path,
+        settings: ReadSettings | None = None,
+        pause: Callable[[], object] = lambda: None,
+    ) -> None:
+        """Readers call `pause` now and then, so that a long file can be cancelled."""
+        self.path, self.settings, self.pause = path, settings or ReadSettings(), pause
         self.remarks: list[Remark] = []
+        self._noted: set[str] = set()
         with path.open("rb") as file:
             self.head = file.read(_HEAD_BYTES)
+
+    def with_text(self, text: str) -> "Source":
+        """A part of this file, such as a sheet, to be read as if it were all of it."""
+        part = Source(self.path, self.settings, self.pause)
+        part.head, part.lines = text[:_HEAD_BYTES].encode(errors="replace"), _split(text)
+        part.first_lines = part.lines[:_LINES_BETWEEN_PAUSES]
+        return part
 
     @cached_property
     def _marked_encoding(self) -> str | None:
@@ -82,8 +99,7 @@ class Source:
     @cached_property
     def lines(self) -> list[str]:
         """All lines. The last is empty if the file ends with a line break."""
-        if self.path.stat().st_size > LARGEST_TEXT_BYTES:
-            raise self.error("text files over 2 GB cannot be read; split it")
+        self.check_size()
         data = self.path.read_bytes()
         declared = self._marked_encoding or self.settings.encoding
         try:
@@ -99,11 +115,38 @@ class Source:
         self.note("not UTF-8, so read as Windows-1252; if names look wrong, use --encoding", line)
         return _split(data.decode("cp1252", errors="replace"))
 
+    def check_size(self) -> None:
+        if self.path.stat().st_size > LARGEST_TEXT_BYTES:
+            raise self.error("text files over 2 GB cannot be read; split it")
+
+    def filled_lines(self, most: int) -> list[str]:
+        """The first lines that are not blank."""
+        return list(islice(filter(str.strip, self.first_lines), most))
+
+    def numbered_lines(self) -> Iterator[tuple[int, str]]:
+        """Without the padding of a double-spaced file, where a blank line would end an event."""
+        is_padded = len(self.first_lines) > 4 and not any(map(str.strip, self.first_lines[1::2]))
+        for index, line in enumerate(self.lines):
+            if not index % _LINES_BETWEEN_PAUSES:
+                self.pause()
+            if not (is_padded and index % 2) or line.strip():
+                yield index + 1, line
+
+    def refusal(self) -> FormatError:
+        """For a file of which nothing could be read: the first cause."""
+        first = next((remark for remark in self.remarks if remark.lost), None)
+        return self.error(first.text, first.line) if first else self.error("it holds no data")
+
     def error(self, cause: str, line: int | None = None) -> FormatError:
         return FormatError(self.path, cause, line)
 
     def note(self, text: str, line: int | None = None) -> None:
         self.remarks.append(Remark(self.path, text, line))
+
+    def note_once(self, text: str) -> None:
+        if text not in self._noted:
+            self._noted.add(text)
+            self.note(text)
 
     def lose(self, cause: str, line: int | None = None) -> None:
         self.remarks.append(Remark(self.path, cause, line, lost=True))

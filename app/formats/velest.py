@@ -1,8 +1,9 @@
 """VELEST: travel times (.cnv), stations with delays (.sta) and layered models (.mod)."""
 
+import math
 import re
 from bisect import bisect_right
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from ..core.profile import VelocityProfile
@@ -15,10 +16,11 @@ from ..core.records import (
     StationDelay,
     class_uncertainty_s,
 )
-from ..core.times import to_ns
-from .contents import Contents, EventBundle, NamedModel
+from ..core.times import seconds_between, to_ns
+from .contents import Contents, EventBundle, NamedModel, located_bundle, without_zero_magnitudes
 from .fields import card_minute_ns, card_number, hemisphere_degrees, within
 from .source import Source
+from .writing import Writing, in_rows, sensor_elevation_m, split_time
 
 _DECIMAL = r"-?\d*\.\d+"
 _EVENT = re.compile(
@@ -41,7 +43,7 @@ def is_cnv(source: Source) -> bool:
 def read_cnv(source: Source) -> Contents:
     bundles: list[EventBundle] = []
     current: EventBundle | None = None
-    for number, line in enumerate(source.lines, start=1):
+    for number, line in source.numbered_lines():
         if line.strip() == "9999":
             break
         if line.strip() and not _TIMES.match(line) and (_EVENT_LIKE.search(line) or not current):
@@ -55,10 +57,7 @@ def read_cnv(source: Source) -> Contents:
                 with source.skipping_bad(number):
                     group = line[start : start + _GROUP_WIDTH]
                     current.picks.append(_pick(group, current.origins[0], source))
-    if not any(bundle.event.magnitude for bundle in bundles):  # 0.00 throughout stands for none
-        for bundle in bundles:
-            bundle.event = replace(bundle.event, magnitude=None)
-    return Contents(events=bundles)
+    return Contents(events=without_zero_magnitudes(bundles, source))
 
 
 def _event(line: str) -> EventBundle:
@@ -67,14 +66,13 @@ def _event(line: str) -> EventBundle:
     date, clock, second, latitude, north, longitude, east, depth, magnitude = match.groups()
     named = re.search(r"EVID:\s*(\S+)", line)
     event = Event(name=named[1] if named else "", magnitude=float(magnitude) if magnitude else None)
-    origin = Origin(
-        event_id=event.id,
+    return located_bundle(
+        event,
         time_ns=card_minute_ns(date + clock) + to_ns(float(second)),
         latitude=hemisphere_degrees("latitude", float(latitude), 0.0, north),
         longitude=hemisphere_degrees("longitude", float(longitude), 0.0, east),
         depth_km=within("depth", float(depth)),
     )
-    return EventBundle(replace(event, preferred_origin_id=origin.id), origins=[origin])
 
 
 def _pick(group: str, origin: Origin, source: Source) -> Pick:
@@ -190,3 +188,79 @@ def _layers(source: Source, rows: list[tuple[int, str]]) -> dict[float, float]:
             raise source.error("layer tops must increase", number)
         velocities[float(layer[2])] = float(layer[1])
     return velocities
+
+
+def cnv_lines(bundles: list[EventBundle], out: Writing) -> Iterator[str]:
+    for bundle, origin in out.located(bundles):
+        if not (picks := out.first_arrivals(bundle.picks)):
+            out.leave_out("events without picks")
+            continue
+        minute, second, origin_ns = split_time(origin.time_ns, 2)
+        head = (
+            f"{out.short_date(minute)} {minute:%H%M} {second:5.2f} {_place(origin)} "
+            f"{origin.depth_km:z6.2f}  {out.optional(bundle.event.magnitude, 5, 2)}"
+        )
+        out.count += 1
+        yield f"{head:<69}EVID: {out.plain(bundle.event.name, 60, '_')}"
+        groups = [
+            f"{pick.station:<4}{pick.wave}{out.stated_class(pick)}"
+            + out.fixed(seconds_between(origin_ns, pick.time_ns), 6, 2, "a travel time")
+            for pick in picks
+        ]
+        yield from in_rows(groups, 6)
+        yield ""
+    yield "9999"
+
+
+def _place(place: Origin | Station) -> str:
+    latitude, longitude = place.latitude, place.longitude
+    return f"{abs(latitude):7.4f}{'NS'[latitude < 0]} {abs(longitude):8.4f}{'EW'[longitude < 0]}"
+
+
+def sta_lines(
+    stations: list[Station], delays: Mapping[int, StationDelay], out: Writing
+) -> Iterator[str]:
+    yield "(a4,f7.4,a1,1x,f8.4,a1,1x,i5,1x,i1,1x,i3,1x,f5.2,2x,f5.2)"
+    for index, station in enumerate(stations, start=1):
+        delay = delays.get(station.id) or StationDelay(station=station.code)
+        p_delay, s_delay = (
+            out.spaced(each or 0.0, 5, 2, "a delay") for each in (delay.p_delay_s, delay.s_delay_s)
+        )
+        out.count += 1
+        yield (
+            f"{station.code:<4}{_place(station)} "
+            f"{out.optional(sensor_elevation_m(station), 5, 0, point=False)} 1 "
+            f"{out.fixed(index, 3, 0, 'a station count', point=False)} {p_delay}  {s_delay}"
+        )
+    yield ""
+
+
+def mod_lines(profile: VelocityProfile, name: str, out: Writing) -> Iterator[str]:
+    yield f" {'Synthetic model ' * out.synthetic}{out.plain(name, 60)} (velocity, top, damping)"
+    out.leave_out("densities", len(profile.density_g_cm3 or ()))
+    for wave, velocities in (("P", profile.vp_km_s), ("S", profile.vs_km_s)):
+        if velocities:
+            layers = _uniform_layers(profile, velocities, out)
+            out.count = len(layers)
+            yield f"{len(layers):3d}"
+            for index, (top_km, velocity) in enumerate(layers.items()):
+                title = f"            {wave}-VELOCITY MODEL" * (index == 0)
+                yield f"{velocity:5.2f}     {out.spaced(top_km, 7, 2, 'a depth')}    1.000{title}"
+
+
+def _uniform_layers(
+    profile: VelocityProfile, velocities: tuple[float, ...], out: Writing
+) -> dict[float, float]:
+    """Velocity by top. A gradient becomes the layer that a vertical ray takes as long to cross."""
+    layers = {}
+    for row, (top_km, above) in enumerate(zip(profile.depth_km, velocities, strict=True)):
+        is_last = row + 1 == len(velocities)
+        if not is_last and round(profile.depth_km[row + 1], 2) == round(top_km, 2):
+            continue
+        below = above if profile.layered or is_last else velocities[row + 1]
+        is_gradient = below != above and min(above, below) > 0.0
+        out.tell("gradients become uniform layers of the same vertical time", is_gradient)
+        layers[round(top_km, 2)] = (
+            (below - above) / math.log(below / above) if is_gradient else above
+        )
+    return layers

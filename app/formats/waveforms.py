@@ -1,6 +1,9 @@
 """Waveforms in the formats that ObsPy reads."""
 
+import bz2
 import glob
+import gzip
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,11 +15,12 @@ from ..core.signal import Trace
 from . import sac
 from .contents import Contents
 from .obspy_calls import obspy_reading
-from .source import Source
+from .source import LARGEST_TEXT_BYTES, Source
 
 # Even asking whether a file is one of ObsPy's pickles runs the code in it.
 _NEVER = {"PICKLE"}
 _COMPRESSED = (".gz", ".bz2")
+_CODE_NAMES = ("network", "station", "location", "channel")
 
 
 def waveform_format(source: Source) -> str | None:
@@ -36,12 +40,28 @@ def waveform_format(source: Source) -> str | None:
                     continue
         return []
 
+    if packed := source.path.suffix in _COMPRESSED:
+        _check_unpacked_size(source)
     with obspy_reading(Source(source.path), "waveform"):
-        packed = source.path.suffix in _COMPRESSED
         names: list[str] = (uncompress_file(recognise) if packed else recognise)(str(source.path))
     if not names and sac.has_header(source):
         return "SAC"  # cut short, which the reader will say
     return names[0] if names else None
+
+
+def _check_unpacked_size(source: Source) -> None:
+    """ObsPy unpacks all of it in memory."""
+    size = 0
+    try:
+        with (gzip.open if source.path.suffix == ".gz" else bz2.open)(source.path) as stream:
+            while chunk := stream.read(1 << 24):
+                source.pause()
+                if (size := size + len(chunk)) > LARGEST_TEXT_BYTES:
+                    raise source.error("files that unpack to over 2 GB cannot be read; unpack it")
+    except (EOFError, zlib.error):
+        raise source.error("this compressed file is damaged or cut short") from None
+    except OSError:
+        return  # not compressed after all, which ObsPy allows for
 
 
 def _read(source: Source, format: str, **options: Any) -> Any:
@@ -118,14 +138,27 @@ def read_traces(path: Path, format: str, start_ns: int, end_ns: int) -> list[Tra
     return traces
 
 
+def read_recorded(path: Path, format: str, start_ns: int, end_ns: int) -> list[Any]:
+    """ObsPy traces with the samples in their own type, and the codes of the index."""
+    import obspy
+
+    window = {"starttime": obspy.UTCDateTime(ns=start_ns), "endtime": obspy.UTCDateTime(ns=end_ns)}
+    traces = []
+    for trace in _read(Source(path), format, **window):
+        if len(trace.data) and trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0.0:
+            header = dict(zip(_CODE_NAMES, _codes(trace.stats), strict=True))
+            header |= {name: trace.stats[name] for name in ("starttime", "sampling_rate")}
+            traces.append(obspy.Trace(trace.data, header))
+    return traces
+
+
 def write_miniseed(traces: Iterable[Trace], path: Path) -> None:
     """Samples are rounded to whole counts."""
     import obspy
 
-    names = ("network", "station", "location", "channel")
     stream = obspy.Stream()
     for trace in traces:
-        header: dict[str, Any] = dict(zip(names, trace.codes, strict=True))
+        header: dict[str, Any] = dict(zip(_CODE_NAMES, trace.codes, strict=True))
         header.update(
             starttime=obspy.UTCDateTime(ns=trace.start_ns), sampling_rate=trace.sample_rate_hz
         )

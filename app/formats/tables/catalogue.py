@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 
 from ...core.records import (
     UNUSED_CLASS,
+    Channel,
     Event,
     FirstMotion,
     Origin,
@@ -16,8 +18,10 @@ from ...core.records import (
     station_name,
 )
 from ...core.stations import split_name
-from ...core.wording import counted
+from ...core.wording import counted, listed
 from ..contents import Contents, EventBundle
+from ..inventory import joined_epochs
+from ..responses import flat_response
 from ..tensors import NED, SPHERICAL, read_mechanism, tensor_of
 from .table import Row, Table, needed
 
@@ -64,6 +68,64 @@ def read_stations(table: Table) -> Contents:
             )
 
     table.each(read)
+    if odd := [each.code for each in contents.stations if each.elevation_m in (-999.0, -9999.0)]:
+        table.source.note(
+            "-999 and -9999 are read as elevations; "
+            f"empty the cells if they mean none ({listed(odd)})"
+        )
+    return contents
+
+
+def read_channels(table: Table) -> Contents:
+    """As the FDSN's station service lists them: elevation is the sensor's, and depth its burial."""
+    contents, response = Contents(), cache(flat_response)
+
+    def read(row: Row) -> None:
+        network, code = _station_codes(row, "station")
+        start_ns, end_ns = row.date("start"), row.date("end")
+        buried_m = row.number("sensor_depth")
+        if (text := row.text("depth")) is not None:
+            buried_m = table.plain("depth", text) * (
+                1e3 if table.heading_of("depth").unit == "km" else 1.0
+            )
+        sensor_m, gain, digest = row.number("elevation"), row.number("scale"), None
+        if gain and (unit := row.text("scale_units")):
+            digest, text = response(gain, unit.upper(), row.number("scale_frequency") or 1.0)
+            contents.responses[digest] = text
+        if abs(dip_deg := row.number("dip", limited=False) or 0.0) > 90.0:
+            raise ValueError(f"dip {dip_deg:g} is outside -90 to 90")
+        channel = Channel(
+            network=network,
+            station=code,
+            location=row.code("location").strip("-"),
+            code=needed("channel", row.code("channel")),
+            start_ns=start_ns,
+            end_ns=end_ns,
+            azimuth_deg=row.number("azimuth"),
+            dip_deg=dip_deg if row.text("dip") else None,
+            sample_rate_hz=row.number("sample_rate") or None,
+            response_digest=digest,
+            gain=gain or None,
+        )
+        station = Station(
+            network=network,
+            code=code,
+            latitude=row.required("latitude"),
+            longitude=row.required("longitude"),
+            elevation_m=None if sensor_m is None else sensor_m + (buried_m or 0.0),
+            sensor_depth_m=buried_m or None,
+            start_ns=start_ns,
+            end_ns=end_ns,
+        )
+        contents.channels.append(channel)
+        contents.stations.append(station)
+
+    table.each(read)
+    contents.stations = joined_epochs(contents.stations)
+    if contents.responses:
+        table.source.note(
+            "it gives only each channel's sensitivity, so responses are taken as flat"
+        )
     return contents
 
 
@@ -118,12 +180,20 @@ def _event(row: Row, table: Table) -> EventBundle:
         gap_deg=row.number("gap"),
         erh_km=row.number("erh"),
         erz_km=row.number("erz"),
+        nearest_km=row.number("nearest"),
+        used_picks=None if (used := row.number("used_picks")) is None else int(used),
+        depth_fixed=bool(row.flag("depth_fixed")),
+        rejected=bool(row.flag("rejected")),
     )
     return EventBundle(replace(event, preferred_origin_id=origin.id), origins=[origin])
 
 
 def read_events(table: Table) -> Contents:
-    return Contents(events=table.each(lambda row: _event(row, table)))
+    bundles = table.each(lambda row: _event(row, table))
+    depths_km = [origin.depth_km for each in bundles for origin in each.origins if origin.depth_km]
+    if "depth" in table and len(depths_km) > 2 and max(depths_km) < 0.0:
+        table.source.note("every depth is negative, which is read as above sea level")
+    return Contents(events=bundles)
 
 
 def _plane(row: Row) -> tuple[float, float, float]:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable
+from datetime import date, timedelta
+from functools import lru_cache
 
 from ...core.times import NS_PER_S, calendar_ns
 from ..fields import full_year
@@ -14,6 +16,8 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)Z?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)")
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d)[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d)(?:\.(\d{0,9})\d*)?Z?")
+_DAY_OF_YEAR = re.compile(r"(\d{4})[-,/:. ](\d{3})")
 _THREE_NUMBERS = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)")
 
 
@@ -33,15 +37,14 @@ class UndecidedError(Exception):
 def parse_time(text: str, order: str | None = None, needs: str = "date") -> int:
     """Nanoseconds. `needs` is how much must be given: "date", "minute" or "second"."""
     text = text.strip()
+    if iso := _ISO.fullmatch(text):  # by far the commonest, so it has a short cut
+        day, hour, minute, second, fraction = iso.groups("")
+        seconds = 3600 * int(hour) + 60 * int(minute) + int(second)
+        return _day_ns(day, text) + seconds * NS_PER_S + int(fraction.ljust(9, "0"))
     if compact := _COMPACT.fullmatch(text):
         text = "{}-{}-{} {}:{}:{}".format(*compact.groups())
     clock = _CLOCK.search(text)
-    try:
-        day_ns = calendar_ns(*_date(text[: clock.start()].strip(" ,") if clock else text, order))
-    except ValueError:
-        raise ValueError(
-            f"{text!r} is not a date and time, such as 2024-02-01T12:30:05.25"
-        ) from None
+    day_ns = _day_ns(text[: clock.start()].strip(" ,") if clock else text, text, order)
     if needs != "date" and (not clock or (needs == "second" and clock[3] is None)):
         raise ValueError(f"{text!r} has no {'seconds' if clock else 'time of day'}")
     if not clock:
@@ -53,6 +56,30 @@ def parse_time(text: str, order: str | None = None, needs: str = "date") -> int:
     zone = (int(zone_hours or 0) * 60 + int(zone_minutes or 0)) * (-1 if sign == "-" else 1)
     seconds = (hours * 60 + int(minute) - zone) * 60 + int(second or 0)
     return day_ns + seconds * NS_PER_S + int((fraction or "").ljust(9, "0")[:9])
+
+
+def open_date_ns(text: str, order: str | None = None) -> int | None:
+    """None for the far future, which stands for "no end"."""
+    return None if re.match(r"(2[2-9]|[3-9]\d)\d\d[-/,]", text) else parse_time(text, order)
+
+
+def _day_ns(day: str, whole_text: str, order: str | None = None) -> int:
+    try:
+        return _midnight_ns(day, order)
+    except ValueError:
+        raise ValueError(
+            f"{whole_text!r} is not a date and time, such as 2024-02-01T12:30:05.25"
+        ) from None
+
+
+@lru_cache(maxsize=1024)
+def _midnight_ns(day: str, order: str | None) -> int:
+    if match := _DAY_OF_YEAR.fullmatch(day):
+        found = date(min(max(int(match[1]), 2), 9000), 1, 1) + timedelta(days=int(match[2]) - 1)
+        if found.year != int(match[1]):
+            raise ValueError(day)
+        return calendar_ns(found.year, found.month, found.day)
+    return calendar_ns(*_date(day, order))
 
 
 def _date(text: str, order: str | None) -> tuple[int, int, int]:

@@ -5,6 +5,11 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
+from ...core.grid import FIELDS, VELOCITY_FIELDS
+
+GRID_EXTRAS = tuple(name for name in FIELDS if name not in VELOCITY_FIELDS)
+"""Columns of a 3-D model that go by their whole names, units and all."""
+
 _SYNONYMS = {
     "station": "sta stn stat stationcode stationname stacode stationid site",
     "network": "net networkcode",
@@ -14,6 +19,12 @@ _SYNONYMS = {
     "name": "id code",
     "latitude": "lat",
     "longitude": "lon long lng",
+    "latitude_minutes": "latmin latminutes latitudemin latm",
+    "latitude_seconds": "latsec latseconds latitudesec",
+    "latitude_hemisphere": "ns lathem lathemisphere latdir",
+    "longitude_minutes": "lonmin longmin lonminutes longitudemin lonm",
+    "longitude_seconds": "lonsec longsec lonseconds longitudesec",
+    "longitude_hemisphere": "ew lonhem lonhemisphere londir",
     "elevation": "elev height altitude alt",
     "sensor_depth": "burial localdepth",
     "depth": "dep",
@@ -24,10 +35,12 @@ _SYNONYMS = {
     "year": "yr yyyy",
     "month": "mo mon",
     "day": "dy dd",
+    "day_of_year": "doy jday julday julianday",
     "hour": "hr hh",
     "minute": "min mi",
     "hhmm": "hrmn",
     "second": "sec ss seconds",
+    "millisecond": "msec milliseconds",
     "start": "starttime startdate ondate",
     "end": "endtime enddate offdate",
     "magnitude": "mag",
@@ -40,6 +53,10 @@ _SYNONYMS = {
     "fixed": "",
     "rms": "",
     "gap": "azimuthalgap",
+    "nearest": "",
+    "used_picks": "",
+    "depth_fixed": "",
+    "rejected": "",
     "erh": "",
     "erz": "",
     "phase": "phasehint pha phasetype",
@@ -77,9 +94,11 @@ _SYNONYMS = {
     "s_delay": "scorrection",
     "grid_x": "",
     "grid_y": "",
-    "dws": "",
-    "resolution": "",
-    "spread": "",
+    **dict.fromkeys(GRID_EXTRAS, ""),
+    "sample_rate": "samplingrate",
+    "scale": "sensitivity",
+    "scale_frequency": "scalefreq",
+    "scale_units": "",
 }
 _FIELDS = {
     word: field
@@ -91,13 +110,16 @@ _METRES = {"m": 1.0, "km": 1e3, "ft": 0.3048, "masl": 1.0}
 _SECONDS = {"s": 1.0, "ms": 1e-3}
 _DEGREES = {"deg": 1.0}
 UNITS: dict[str, dict[str, float]] = {
-    **dict.fromkeys(("depth", "top", "thickness", "erh", "erz", "grid_x", "grid_y"), _KM),
+    **dict.fromkeys(
+        ("depth", "top", "thickness", "erh", "erz", "nearest", "grid_x", "grid_y"), _KM
+    ),
     **dict.fromkeys(("elevation", "sensor_depth"), _METRES),
     **dict.fromkeys(("uncertainty", "lower", "upper", "p_delay", "s_delay", "rms"), _SECONDS),
     **dict.fromkeys(("clock_start", "clock_end"), _SECONDS),
     **dict.fromkeys(("azimuth", "takeoff", "strike", "dip", "rake", "gap"), _DEGREES),
-    **dict.fromkeys(("vp", "vs"), {"kms": 1.0, "ms": 1e-3}),  # noqa: RUF024
-    **dict.fromkeys(("time", "date", "start", "end"), {"utc": 1.0, "gmt": 1.0}),  # noqa: RUF024
+    **dict.fromkeys(("vp", "vs"), {"kms": 1.0, "kms1": 1.0, "ms": 1e-3, "ms1": 1e-3}),  # noqa: RUF024
+    **dict.fromkeys(("date", "start", "end"), {"utc": 1.0, "gmt": 1.0}),  # noqa: RUF024
+    "time": {"utc": 1.0, "gmt": 1.0, "unix": 1.0},
     "latitude": {**_DEGREES, "n": 1.0, "degn": 1.0, "s": -1.0, "degs": -1.0},
     "longitude": {**_DEGREES, "e": 1.0, "dege": 1.0, "w": -1.0, "degw": -1.0},
     "density": {"gcm3": 1.0, "gcc": 1.0, "kgm3": 1e-3},
@@ -105,6 +127,7 @@ UNITS: dict[str, dict[str, float]] = {
 }
 """For each field, the factor from each unit to the project's own."""
 
+_ANGLE_PARTS = {"min": "minutes", "minutes": "minutes"}
 _SPELLINGS = (
     (r"kilomet(er|re)s?", "km"), (r"met(er|re)s?", "m"), (r"feet", "ft"), (r"sec(ond)?s?", "s"),
     (r"decimal|positive|per", ""), (r"degrees?", "deg"), (r"north", "n"), (r"south", "s"),
@@ -115,6 +138,10 @@ _SPELLINGS = (
 class Heading(NamedTuple):
     field: str
     unit: str = ""
+
+
+def field_names() -> list[str]:
+    return list(_SYNONYMS)
 
 
 def unit_name(text: str) -> str:
@@ -132,6 +159,10 @@ def heading(text: str) -> Heading | None:
     for count in range(len(words), 0, -1):
         if field := _FIELDS.get("".join(words[:count])):
             suffix = unit_name("".join(word for word in words[count:] if word != "in"))
+            if (
+                part := _ANGLE_PARTS.get(suffix or unit_name(bracketed))
+            ) and f"{field}_{part}" in _SYNONYMS:
+                return Heading(f"{field}_{part}")
             if not suffix or suffix in UNITS.get(field, ()):
                 return Heading(field, suffix or (unit_name(bracketed) if field in UNITS else ""))
     return None
@@ -149,13 +180,17 @@ NEEDS = {
     "grid": ("longitude", "latitude", "depth", "vp|vs"),
     "profile": ("vp", "depth|top|thickness"),
     "corrections": ("station", "reversed|clock_start"),
+    "channels": ("station", "channel", "latitude", "longitude", "azimuth", "dip"),
     "stations": ("station|name", "latitude", "longitude"),
     "events": ("time|second", "latitude", "longitude"),
 }
 
 
+_MODELS = ("grid", "profile")
+
+
 def kinds_allowed(table: str | None) -> list[str]:
-    return ["grid", "profile"] if table == "model" else [table] if table else list(NEEDS)
+    return [kind for kind in NEEDS if table in (None, "model" if kind in _MODELS else kind)]
 
 
 def table_kind(fields: Collection[str], table: str | None = None) -> str | None:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..options import pairs
 from ..source import Source
@@ -12,6 +12,7 @@ from .headers import Heading, heading, table_kind
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _MOST_LINES_ABOVE = 60
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])$")
+_VALUE = re.compile(r"[-+NSEW]?[.,]?\d[-+\d.,:/ TZNSEWe°º'′\"″]*")
 _CLOCK = re.compile(r"\d{1,2}:\d\d.*|[AP]M|UTC", re.IGNORECASE)
 
 
@@ -22,6 +23,8 @@ class Layout:
     """Index of the first line after the header."""
     titles: list[str]
     headings: list[Heading | None]
+    missing: dict[int, str] = field(default_factory=dict)
+    """What the file declares to stand for no value, by column."""
 
     @property
     def fields(self) -> set[str]:
@@ -41,14 +44,17 @@ def split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def count_values(cells: list[str]) -> int:
+    """How many cells are numbers, angles or times, as no heading is."""
+    return sum(bool(_VALUE.fullmatch(cell)) for cell in cells)
+
+
 def candidate_layouts(source: Source) -> Iterator[Layout]:
     """Every way to take one of the opening lines as the header."""
     settings = source.settings
-    chosen = {"tab": "\t", "\\t": "\t", "space": " "}.get(
-        settings.separator or "", settings.separator
-    )
-    separators = (chosen,) if chosen else _SEPARATORS
-    lines = source.first_lines[:_MOST_LINES_ABOVE]
+    separators = (settings.cell_separator,) if settings.cell_separator else _SEPARATORS
+    comments = next((i for i, line in enumerate(source.first_lines) if line[:1] != "#"), 0)
+    lines = source.first_lines[: comments + _MOST_LINES_ABOVE]
     if settings.columns and "=" not in settings.columns:
         yield from _named_in_order(source, lines, separators)
         return
@@ -86,12 +92,15 @@ def _named_in_order(
     headings = [_asked(source, title) for title in titles]
     for index, line in enumerate(lines):
         for separator in separators:
-            cells = _cells(line, separator, len(titles))
-            numeric = any(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in cells)
-            if len(cells) == len(titles) and numeric and not line.startswith("#"):
+            cells = cells_of(line, separator, len(titles))
+            if len(cells) == len(titles) and count_values(cells) and not line.startswith("#"):
                 # Lines above that hold numbers are rows gone wrong, to be reported as such.
                 first = next(
-                    i for i, each in enumerate(lines) if i == index or re.match(r"\s*-?\d", each)
+                    i
+                    for i, each in enumerate(lines)
+                    if i == index
+                    or re.match(r"\s*-?\d", each)
+                    or count_values(split(each, separator)) >= max(count_values(cells) - 1, 2)
                 )
                 yield Layout(separator, first, titles, headings)
                 return
@@ -104,7 +113,7 @@ def find_layout(source: Source) -> Layout | None:
     return max(fitting, key=lambda each: len(each.fields), default=None)
 
 
-def _cells(line: str, separator: str, width: int) -> list[str]:
+def cells_of(line: str, separator: str, width: int) -> list[str]:
     cells = split(line, separator)
     if separator == " ":  # a date and its time of day are one cell if the header says so
         for index in range(len(cells) - 1, 0, -1):
@@ -119,13 +128,15 @@ def rows(source: Source, layout: Layout) -> Iterator[tuple[int, list[str]]]:
     needed = max(index for index, title in enumerate(layout.titles) if title) + 1
     remaining = enumerate(lines[layout.first_row :], start=layout.first_row + 1)
     for number, line in remaining:
+        if not number % 10_000:
+            source.pause()
         if line.count('"') % 2 and re.search(rf'(^|{re.escape(layout.separator)})"[^"]*$', line):
             closing = next(
                 (i for i, each in enumerate(lines[number : number + 20]) if '"' in each), -1
             )
             if closing >= 0 and lines[number + closing].count('"') % 2:  # a cell with line breaks
                 line = " ".join([line, *(next(remaining)[1] for _ in range(closing + 1))])
-        cells = _cells(line, layout.separator, width)
+        cells = cells_of(line, layout.separator, width)
         if not any(cells) or cells == layout.titles:
             continue
         if line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(cells[0]):
@@ -136,5 +147,16 @@ def rows(source: Source, layout: Layout) -> Iterator[tuple[int, list[str]]]:
         too_few = len(cells) < needed and (layout.separator == " " or number == len(lines))
         if too_few or len(cells) == 1 or any(cells[width:]):
             source.lose(f"the row has {len(cells)} cells and the table {width} columns", number)
-        else:
-            yield number, cells + [""] * (width - len(cells))
+            continue
+        cells += [""] * (width - len(cells))
+        for index, mark in layout.missing.items():
+            if _is_mark(cells[index], mark):
+                cells[index] = ""
+        yield number, cells
+
+
+def _is_mark(cell: str, mark: str) -> bool:
+    try:
+        return cell == mark or float(cell) == float(mark)
+    except ValueError:
+        return False

@@ -9,12 +9,11 @@ from ...core.geodesy import GridFrame, LocalFrame, distance_azimuth
 from ...core.grid import VelocityGrid
 from ...core.profile import FASTEST_KM_S, VelocityProfile
 from ..contents import Contents, NamedModel
+from ..fields import MOST_NODES
+from .headers import GRID_EXTRAS
 from .table import Row, Table
 
-_GRID_FIELDS = {
-    "vp": "vp_km_s", "vs": "vs_km_s", "dws": "dws", "resolution": "resolution", "spread": "spread",
-}  # fmt: skip
-_MOST_NODES = 200_000_000
+_GRID_FIELDS = {"vp": "vp_km_s", "vs": "vs_km_s", **{name: name for name in GRID_EXTRAS}}
 _FRAME_TOLERANCE_KM = 0.05
 
 
@@ -75,7 +74,7 @@ def read_grid(table: Table) -> Contents:
         *(np.unique(each, return_inverse=True) for each in (depth, y, x)), strict=True
     )
     shape = tuple(len(each) for each in nodes)
-    if np.prod(shape, dtype=float) > min(4 * len(depth), _MOST_NODES):
+    if np.prod(shape, dtype=float) > min(4 * len(depth), MOST_NODES):
         raise source.error("its points do not lie on a grid of longitudes, latitudes and depths")
     fields = {}
     for name, column in zip(names, rest, strict=True):

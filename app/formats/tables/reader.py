@@ -5,12 +5,14 @@ import re
 from ..contents import Contents
 from ..source import Source
 from . import catalogue, models
+from .declared import with_declarations
 from .headers import NEEDS, kinds_allowed, lacking, table_kind
 from .layout import candidate_layouts, find_layout
 from .table import Table
 
 _READERS = {
     "stations": catalogue.read_stations,
+    "channels": catalogue.read_channels,
     "events": catalogue.read_events,
     "picks": catalogue.read_picks,
     "polarities": catalogue.read_polarities,
@@ -29,7 +31,7 @@ def is_table(source: Source) -> bool:
 def read_table(source: Source) -> Contents:
     layout = find_layout(source)
     assert layout is not None
-    table = Table(source, layout)
+    table = Table(source, with_declarations(source, layout))
     contents = _READERS[table_kind(layout.fields, source.settings.table) or ""](table)
     table.note_unread_columns()
     return contents
@@ -38,9 +40,12 @@ def read_table(source: Source) -> Contents:
 def why_not_a_table(source: Source) -> str:
     """Why a file that no reader knows is not read, with the flag that might help."""
     layout = max(candidate_layouts(source), key=lambda each: len(each.fields), default=None)
-    if layout and 2 <= len(layout.fields) >= len(layout.titles) / 4:
+    kinds = [
+        k for k in kinds_allowed(source.settings.table) if layout and lacking(layout.fields, k)
+    ]
+    if layout and kinds and 2 <= len(layout.fields) >= len(layout.titles) / 4:
         kind = max(
-            (each for each in kinds_allowed(source.settings.table) if lacking(layout.fields, each)),
+            kinds,
             key=lambda each: len(NEEDS[each]) - 1.5 * len(lacking(layout.fields, each)),
         )
         missing = lacking(layout.fields, kind)

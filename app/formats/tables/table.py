@@ -6,13 +6,13 @@ from functools import cached_property
 from statistics import median
 from typing import TypeVar
 
-from ...core.times import calendar_ns
+from ...core.times import calendar_ns, to_ns
 from ...core.wording import listed
 from ..fields import full_year, within
 from ..options import pairs
 from ..source import Source, UnknownFormatError
-from .dates import UndecidedError, date_order, parse_time
-from .headers import UNITS, heading, unit_name
+from .dates import UndecidedError, date_order, open_date_ns, parse_time
+from .headers import UNITS, Heading, heading, unit_name
 from .layout import Layout, rows
 
 Value = TypeVar("Value")
@@ -29,6 +29,13 @@ _ANGLE = re.compile(
     r"(?:(\d+(?:\.\d*)?)(?:\"|″|”|'')?)?)?)?)?\s*([NSEW]?)",
     re.IGNORECASE,
 )
+_ANGLE_PARTS = {
+    field: [f"{field}_{part}" for part in ("minutes", "seconds", "hemisphere")]
+    for field in ("latitude", "longitude")
+}
+_LETTER_WITHIN = re.compile(r"(\d+) ?([NSEW]) ?(\d+(?:\.\d*)?)", re.IGNORECASE)  # 64N02.73
+FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![\d.]*$|-+$))")
+"""Text that a spreadsheet would compute. It is exported behind an apostrophe."""
 _FLAGS = {"true": True, "yes": True, "y": True, "t": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "n": False, "f": False, "0": False}
 
@@ -74,6 +81,10 @@ class Table:
     def __contains__(self, field: str) -> bool:
         return field in self.columns
 
+    def heading_of(self, field: str) -> Heading:
+        """With the unit from wherever it was given."""
+        return Heading(field, self._units.get(field, ""))
+
     def each(self, build: Callable[["Row"], Value], whole: bool = False) -> list[Value]:
         """What `build` makes of each row. A bad row is reported, or if `whole` refuses the file."""
         if self.ragged and not self._rows:
@@ -82,6 +93,8 @@ class Table:
             raise self.source.error(self.ragged.text, self.ragged.line)
         built = []
         for line, cells in self._rows:
+            if not line % 10_000:
+                self.source.pause()
             try:
                 built.append(build(Row(self, cells)))
             except UndecidedError as error:
@@ -103,8 +116,8 @@ class Table:
         if self._read and (unread := [t for i, t in titles if i not in read and t.strip("-_")]):
             self.source.note(f"columns not read: {listed(unread)}")
 
-    def index(self, field: str) -> int | None:
-        if field not in self._read and field in self.columns:
+    def index(self, field: str) -> int:
+        if field not in self._read:
             if rival := self._rivals.get(field):
                 first = self.layout.titles[self.columns[field]]
                 raise UndecidedError(
@@ -112,7 +125,7 @@ class Table:
                     f"choose with --columns NAME={field}"
                 )
             self._read.add(field)
-        return self.columns.get(field)
+        return self.columns[field]
 
     def _texts(self, field: str) -> Iterator[str]:
         return (cells[self.columns[field]] for _, cells in self._rows if field in self.columns)
@@ -198,18 +211,23 @@ class Row:
     def code(self, *fields: str) -> str:
         """The first of these columns as plain text: NA and 007 are names."""
         for field in fields:
-            if (index := self._table.index(field)) is not None:
-                return self._cells[index]
+            if field in self._table.columns:
+                cell = self._cells[self._table.index(field)]
+                return cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell
         return ""
 
     def text(self, field: str) -> str | None:
+        if field not in self._table.columns:
+            return None
         text = self.code(field)
         return None if text.lower() in _MISSING else text
 
     def number(self, field: str, limited: bool = True) -> float | None:
         if (text := self.text(field)) is None:
             return None
-        if field in ("latitude", "longitude") and not _NUMBER.fullmatch(text.replace(",", ".")):
+        if field in ("latitude", "longitude") and not _NUMBER.fullmatch(
+            (text := self._with_parts(field, text)).replace(",", ".")
+        ):
             value = self._angle(field, text)
         else:
             value = self._table.plain(field, text) * self._table.factor(field)
@@ -218,7 +236,17 @@ class Row:
     def required(self, field: str, limited: bool = True) -> float:
         return needed(field, self.number(field, limited))
 
+    def _with_parts(self, field: str, degrees: str) -> str:
+        """An angle whose minutes, seconds or hemisphere have columns of their own, as one text."""
+        minutes, seconds, letter = map(self.text, _ANGLE_PARTS[field])
+        if not (minutes or seconds or letter):
+            return degrees
+        whole = re.sub(r"[.,]0*$", "", degrees)
+        return " ".join(filter(None, (whole, minutes or (seconds and "0"), seconds, letter)))
+
     def _angle(self, field: str, text: str) -> float:
+        if within_text := _LETTER_WITHIN.fullmatch(text.replace(",", ".")):
+            text = "{0} {2} {1}".format(*within_text.groups())
         if not (match := _ANGLE.fullmatch(text.replace(",", "."))):
             raise ValueError(f"{field} {text!r} is not an angle")
         before, sign, degrees, minutes, seconds, after = match.groups()
@@ -233,6 +261,8 @@ class Row:
         return (-size if sign == "-" else size) * self._table.factor(field)
 
     def choice(self, field: str, meanings: dict[str, Value]) -> Value | None:
+        if field not in self._table.columns:
+            return None
         text = self.code(field).lower()
         if text not in meanings and text not in _MISSING:
             raise ValueError(f"{field} {self.code(field)!r} is none of {listed(meanings, 12)}")
@@ -245,22 +275,42 @@ class Row:
         if (text := self.text(field)) is None:
             return None
         self._table.factor(field)
-        far_future = re.match(r"(2[2-9]|[3-9]\d)\d\d-", text)  # stands for "no end"
-        return None if far_future else parse_time(text, self._table.order)
+        return open_date_ns(text, self._table.order)
 
     def time(self, needs: str = "minute") -> int | None:
         """From one column, from date and time, or from year to second."""
+        time_ns, milliseconds = self._time(needs), self.number("millisecond")
+        return time_ns + to_ns(milliseconds / 1000.0) if time_ns and milliseconds else time_ns
+
+    def _day(self) -> str | None:
+        if (day := self.text("date")) is not None or "year" not in self._table:
+            return day
+        year = int(self.required("year"))
+        year = year if year > 99 else full_year(year)
+        if "day_of_year" in self._table and "month" not in self._table:
+            return f"{year}-{int(self.required('day_of_year')):03d}"
+        return f"{year}-{int(self.required('month'))}-{int(self.required('day'))}"
+
+    def _written_time(self, text: str, day: str | None, needs: str) -> int:
         table = self._table
-        day = self.text("date")
-        if day is None and "year" in table:
-            year, month, number = (int(self.required(part)) for part in ("year", "month", "day"))
-            day = f"{year if year > 99 else full_year(year)}-{month}-{number}"
+        table.factor("time")
+        if table.heading_of("time").unit == "unix":
+            if not abs(seconds := table.plain("time", text)) < 9e9:
+                raise ValueError(f"time {text!r} is not seconds since 1970")
+            return 1000 * round(seconds * 1e6)
+        if day is not None:
+            if packed := re.fullmatch(r"(\d\d)(\d\d)(\d\d(?:[.,]\d*)?)", text):
+                text = ":".join(packed.groups())
+            text = f"{day} {text}" if re.match(r"\d\d?:", text) else text
+        if "second" in table and not re.search(r":\d\d:\d", text):
+            return parse_time(text, table.order, "minute") + to_ns(self.required("second"))
+        return parse_time(text, table.order, needs)
+
+    def _time(self, needs: str) -> int | None:
+        table, day = self._table, self._day()
         if "time" in table:
-            if (text := self.text("time")) is None:
-                return None
-            table.factor("time")
-            clock_only = day is not None and re.match(r"\d\d?:", text)
-            return parse_time(f"{day} {text}" if clock_only else text, table.order, needs)
+            text = self.text("time")
+            return None if text is None else self._written_time(text, day, needs)
         if "second" not in table:
             return None
         second = self.required("second")

@@ -14,6 +14,7 @@ from ...core.records import Magnitude, Station, StationCorrection, StationDelay
 from ...core.times import iso_time
 from ..contents import EventBundle
 from ..tensors import NED
+from .table import FORMULA
 
 Rows = Iterator[Iterable[object]]
 """The header, then each row."""
@@ -30,6 +31,8 @@ def write_csv(rows: Rows, stream: TextIO, synthetic: bool = False) -> int:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return f"'{value}" if FORMULA.match(value) else value
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
@@ -72,7 +75,7 @@ def event_rows(bundles: Iterable[EventBundle]) -> Rows:
         "latitude longitude depth_km",
         "magnitude magnitude_type moment_nm type fixed reviewed comment",
     )
-    quality = "rms_s gap_deg erh_km erz_km nearest_km used_picks depth_fixed model_name"
+    quality = "rms_s gap_deg erh_km erz_km nearest_km used_picks depth_fixed rejected model_name"
     yield f"event time {place} {size} {quality} notes".split()
     for bundle in bundles:
         origin = bundle.origin

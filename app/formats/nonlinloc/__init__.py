@@ -1,0 +1,1 @@
+"""NonLinLoc's observations, solutions, control statements and grids."""
