@@ -126,7 +126,11 @@ def _days(first: str, last: str) -> dict[str, int | None]:
 
 def is_reversal_file(source: Source) -> bool:
     lines = source.filled_lines(20)
-    return mostly_match(_REVERSAL, lines) and bool(_REVERSAL.match(lines[0]))
+    return (
+        not source.settings.columns
+        and mostly_match(_REVERSAL, lines)
+        and bool(_REVERSAL.match(lines[0]))
+    )
 
 
 def read_reversal_file(source: Source) -> Contents:
@@ -141,6 +145,9 @@ def read_reversal_file(source: Source) -> Contents:
                 contents.corrections.append(correction)
             elif line.strip():
                 raise ValueError("expected a station and two dates, each YYYYMMDD or 0")
+    source.note(
+        "read as the dates on which stations' polarities were reversed; if they are not, undo"
+    )
     return contents
 
 

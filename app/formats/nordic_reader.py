@@ -38,6 +38,8 @@ def read_nordic(source: Source) -> Contents:
         elif groups[-1]:
             groups.append([])
     groups = [lines for lines in groups if lines]
+    if any(map(str.strip, source.lines[-2:-1])) and groups[-1][-1][1][80] in " 47":
+        source.note("no blank line closes the last event, so the file may be cut short")
     if all(card[80] == "1" for lines in groups for _, card in lines) and len(groups) == 1:
         groups = [[line] for line in groups[0]]  # a compact file has a line for each event
     bundles = []

@@ -26,6 +26,7 @@ _DEPTHS = {
     "Polygon": 2,
     "MultiPolygon": 3,
 }
+_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")
 _LINE_SUFFIXES = (".xy", ".gmt", ".lonlat")
 _AXES = ("longitude", "latitude")
 
@@ -116,7 +117,7 @@ def _cells(source: Source, line: str) -> list[str]:
 
 
 def _is_point(cells: list[str]) -> bool:
-    return len(cells) > 1 and all(re.fullmatch(r"[-+]?\d*[.,]?\d+", cell) for cell in cells[:2])
+    return len(cells) > 1 and all(map(_NUMBER.fullmatch, cells[:2]))
 
 
 def _named_order(source: Source) -> tuple[str, ...] | None:
@@ -140,11 +141,12 @@ def is_line_file(source: Source) -> bool:
     if source.settings.table or source.settings.columns:
         return False
     lines = [line for line in source.filled_lines(300) if not line.startswith("#")]
+    above = next((i for i, line in enumerate(lines[:4]) if re.match(r'\s*"?[-+>\d]', line)), 0)
+    if any(heading(cell) for line in lines[:above] for cell in _cells(source, line)):
+        return False  # a header that names other quantities
     rows = [cells for line in lines if _is_point(cells := _cells(source, line))]
     marks = sum(line.startswith(">") for line in lines)
-    if len(rows) < max(0.8 * (len(lines) - marks) - 1, 2) or not re.match(
-        r"\s*[-+>\d]", "".join(lines[1:2])
-    ):
+    if len(rows) < max(0.8 * (len(lines) - marks - above), 2):
         return False
     if marks or source.path.suffix.lower() in _LINE_SUFFIXES:
         return max(map(len, rows)) <= 3
@@ -166,9 +168,9 @@ def read_line_file(source: Source) -> Contents:
     east = -1.0 if source.settings.west_positive else 1.0
     for number, line in source.numbered_lines():
         cells = _cells(source, line)
-        if not any(cells) or line.startswith(">") or cells[0].lower() == "nan":
+        if line.startswith(">") or all(cell.lower() in ("", "nan") for cell in cells):
             runs.append([])
-        elif not line.startswith("#") and (_is_point(cells) or any(runs)):
+        elif not line.startswith("#") and (any(runs) or any(map(_NUMBER.fullmatch, cells[:2]))):
             # A point left out would draw a line that is not there.
             with source.refusing_bad(number):
                 if len(cells) < 2:
@@ -187,6 +189,8 @@ def read_line_file(source: Source) -> Contents:
                         within("longitude", east * at["longitude"]),
                     )
                 )
+    if (count := sum(map(bool, runs))) > 1:
+        source.note(f"blank rows, > and NaN part it into {count:,} lines")
     if not order:
         source.note(
             "read as lines of longitude, latitude; if they are the other way round, "

@@ -45,7 +45,7 @@ def _count(node: Node, *path: str) -> int | None:
 
 
 def _word(node: Node | None, name: str) -> str:
-    return ((node and node.text(name)) or "").lower()
+    return " ".join(((node and node.text(name)) or "").lower().split())
 
 
 def _is(node: Node | None, name: str) -> bool:

@@ -21,9 +21,8 @@ _NUMBER = re.compile(r"-?\d+\.?\d*|-?\.\d+")
 
 def is_station_cards(source: Source) -> bool:
     lines = source.filled_lines(400)
-    return bool(lines) and (
-        lines[0].upper().startswith("RESET TEST") or mostly_match(_STATION, lines[:5])
-    )
+    is_seisan = bool(lines) and lines[0].upper().startswith("RESET TEST")
+    return is_seisan or (not source.settings.columns and mostly_match(_STATION, lines[:5]))
 
 
 def read_station_cards(source: Source) -> Contents:
@@ -40,7 +39,7 @@ def read_station_cards(source: Source) -> Contents:
     ):
         for number, card in sections.pop(0):
             with source.skipping_bad(number):
-                _add_station(card, contents)
+                _add_station(card, contents, source)
     if not contents.stations:
         raise source.refusal()
     if contents.delays:
@@ -51,11 +50,13 @@ def read_station_cards(source: Source) -> Contents:
     return contents
 
 
-def _add_station(card: Card, contents: Contents) -> None:
+def _add_station(card: Card, contents: Contents, source: Source) -> None:
     if _FROM_COLUMN_ONE.match(card.line):
         card = Card(" " + card.line)
     if card[1] not in " -" or not card.text(2, 6):
         raise ValueError("this is not a station line: the code should be in columns 2 to 6")
+    if " " in (card[14], card[23]):
+        source.note_once("positions without a letter are north and west, as HYPO71 takes them")
     # Minutes without a point have three decimals.
     latitude, longitude = (
         hemisphere_degrees(

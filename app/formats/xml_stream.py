@@ -3,6 +3,7 @@
 A DOCTYPE is refused, and with it every entity that could swell or name another file.
 """
 
+import codecs
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
@@ -13,6 +14,8 @@ from .source import DEEPEST_NESTING, Source
 OWN_NAMESPACE = "urn:riftscope:quakeml:1"
 _CHUNK_BYTES = 1 << 20
 _STANDARD = ("http://quakeml.org/", "http://www.fdsn.org/")
+_WIDE_PAGES = rb"gbk|gb2312|gb18030|big5|shift[-_]jis|cp932|cp949|euc[-_]jp|euc[-_]kr"
+_DECLARED = re.compile(rb"<\?xml[^>]*encoding=.(%s)\W" % _WIDE_PAGES, re.IGNORECASE)
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -105,15 +108,18 @@ def elements(source: Source, wanted: str | None) -> Iterator[Node]:
         whole.clear()
 
 
-def _fed(source: Source, parse: Callable[[bytes, bool], object]) -> Iterator[None]:
+def _fed(source: Source, parse: Callable[[bytes | str, bool], object]) -> Iterator[None]:
     source.check_size()
     with source.path.open("rb") as stream:
         stream.seek(len(source.head) - len(source.head.lstrip(b" \t\r\n")))
+        # Expat knows no code page of several bytes to a letter, but takes text in its place.
+        declared = _DECLARED.match(source.head.lstrip())
+        decode = codecs.getincrementaldecoder(declared[1].decode())().decode if declared else None
         while True:
             source.pause()
             chunk = stream.read(_CHUNK_BYTES)
             try:
-                parse(chunk, not chunk)
+                parse(decode(chunk, not chunk) if decode else chunk, not chunk)
             except expat.ExpatError as error:
                 cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
                 raise source.error(cause, error.lineno) from None

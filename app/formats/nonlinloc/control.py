@@ -37,6 +37,8 @@ def read_control(source: Source) -> Contents:
                 layers.append([free_number(word, "the layer value") for word in words[1:]])
         elif words[:1] and words[0].startswith(("2DTO3D", "VERTEX", "POLYGON", "SOLID", "SURFACE")):
             raise source.error("only models of level layers are read; import the grid", number)
+        elif re.search("(GT|LOC)SRCE|LAYER", "".join(words[:1]), re.IGNORECASE):
+            source.lose(f"{words[0]!r} is no statement", number)
         elif words[:1] == ["LOCDELAY"]:
             source.note_once("LOCDELAY statements are not read")
         elif words[:1] == ["INCLUDE"]:
