@@ -32,7 +32,8 @@ _PICK_PARTS = {
 
 def merge_events(
     project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
-) -> None:
+) -> dict[int, EventBundle]:
+    """Returns what each incoming event has become, by the id that it came with."""
     batches = [(path, contents.events) for path, contents in read.items() if contents.events]
     if headed := [path for path, contents in read.items() if contents.header_events]:
         gathered = gather_events(each for path in headed for each in read[path].header_events)
@@ -45,11 +46,12 @@ def merge_events(
             text = "headers give an epicentre but no origin time (O), so no origin is made of it"
             report.remarks.append(Remark(headed[0], text))
     if not batches:
-        return
+        return {}
     merger = _Merger(project, edit, report)
     for path, bundles in sorted(batches, key=lambda batch: _vagueness(batch[1])):
         merger.add_file(path, bundles)
     merger.finish()
+    return merger.joined
 
 
 def _vagueness(bundles: list[EventBundle]) -> tuple[bool, ...]:
@@ -75,6 +77,7 @@ class _Merger:
                 self._suffixed[parts[1]].append(event_id)
         self._meant: dict[str, dict[int, Path]] = defaultdict(dict)
         """The events that each name has stood for in this import, and in which folder."""
+        self.joined: dict[int, EventBundle] = {}
         self._findings: dict[str, list[str]] = defaultdict(list)
 
     def _bundle(self, event_id: int) -> EventBundle:
@@ -101,8 +104,10 @@ class _Merger:
                     fresh.append((incoming.time_ns, target.event.id))
             self._join(target, incoming)
             taken.add(target.event.id)
+            self.joined[incoming.event.id] = target
             self._meant[name].setdefault(target.event.id, path.parent)
-        self._timeline = sorted(self._timeline + fresh)
+        self._timeline += fresh
+        self._timeline.sort()
         for text, cases in self._findings.items():
             examples = ", ".join(cases[:3]) + (", …" if len(cases) > 3 else "")
             noun, _, rest = text.partition(" ")
@@ -160,19 +165,28 @@ class _Merger:
 
     def _join_picks(self, target: EventBundle, incoming: EventBundle) -> dict[int, int]:
         """Returns the id that each incoming pick has in the project."""
+        if not target.picks and target.event.id == incoming.event.id:  # a new event
+            target.picks = list(incoming.picks)
+            self._edit.put(*target.picks)
+            self._report.tally("pick", True, len(target.picks))
+            return {pick.id: pick.id for pick in target.picks}
         picks = {pick.id: pick for pick in target.picks}
-        earlier, unclaimed, pick_ids = list(picks), dict(picks), {}
+        earlier, claimed, pick_ids = defaultdict(list), set(), {}
+        for pick in target.picks:
+            earlier[pick.station].append(pick)
         for pick in incoming.picks:
             pick, label = replace(pick, event_id=target.event.id), f"{pick.phase} at {pick.station}"
-            twins = (each for each in unclaimed.values() if _same_pick(pick, each))
+            twins = (
+                e for e in earlier[pick.station] if e.id not in claimed and _same_pick(pick, e)
+            )
             twin = min(twins, key=lambda each: abs(each.time_ns - pick.time_ns), default=None)
             self._report.tally("pick", twin is None)
             pick_ids[pick.id] = (twin or pick).id
             if twin:
-                del unclaimed[twin.id]
+                claimed.add(twin.id)
                 picks[twin.id] = self._completed(twin, pick, f"{target.event.name} {label}")
                 continue
-            rivals = [picks[each] for each in earlier if _same_phase(pick, picks[each])]
+            rivals = [picks[each.id] for each in earlier[pick.station] if _same_phase(pick, each)]
             if not pick.automatic and all(each.automatic for each in rivals):
                 picks.update({each.id: replace(each, enabled=False) for each in rivals})
             elif rivals:

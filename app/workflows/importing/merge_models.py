@@ -21,7 +21,8 @@ def merge_models(
     edit: Edit,
     report: ImportReport,
     wanted: str | None,
-) -> None:
+) -> Model | None:
+    """Returns the location model, as it will be."""
     models = project.records(Model)
     arrived: dict[Path, Model] = {}
     incidental = set()
@@ -65,6 +66,7 @@ def merge_models(
             _merge_delays(project, contents.delays, owner, edit, report)
             where = f"go to the model {owner.name}" if owner else "wait for a location model"
             report.remarks.append(Remark(path, f"its station delays {where}"))
+    return chosen
 
 
 def _admit(found: NamedModel, models: list[Model], edit: Edit, report: ImportReport) -> Model:
@@ -77,7 +79,8 @@ def _admit(found: NamedModel, models: list[Model], edit: Edit, report: ImportRep
     twin = next(
         (each for each in models if replace(model, id=each.id, name=each.name) == each), None
     )
-    report.tally("1-D model" if model.profile else "3-D model", twin is None)
+    if twin is None or not any(each is twin for each in edit.puts):  # or it came in two files
+        report.tally("1-D model" if model.profile else "3-D model", twin is None)
     if twin is None:
         models.append(model)
         edit.put(model)

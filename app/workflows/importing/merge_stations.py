@@ -10,18 +10,13 @@ from ...core.geodesy import distance_azimuth
 from ...core.records import Channel, Dated, Response, Station, StationCorrection
 from ...core.stations import SOURCE_RANK, networks_agree, same_site
 from ...formats.contents import Contents
+from ...formats.inventory import overlap
 from ...formats.source import Remark
 from ...project import Edit, Project
 from .report import ImportReport
 
 Entry = TypeVar("Entry", Station, Channel)
-_NEVER = 2**63
-
-
-def _overlap(first: Dated, second: Dated) -> bool:
-    starts = (-_NEVER if each.start_ns is None else each.start_ns for each in (first, second))
-    ends = (_NEVER if each.end_ns is None else each.end_ns for each in (first, second))
-    return max(starts) < min(ends)
+_ORIENTATION, _RESPONSE = ("azimuth_deg", "dip_deg"), ("response_digest", "gain")
 
 
 def _dates(entry: Dated) -> tuple[int | None, int | None]:
@@ -77,7 +72,7 @@ def _admit(station: Station, path: Path, same_code: list[Station], report: Impor
     rank = SOURCE_RANK[station.source]
     for rival in list(same_code):
         close, rival_rank = same_site(station, rival), SOURCE_RANK[rival.source]
-        if not (networks_agree(station.network, rival.network) and _overlap(station, rival)):
+        if not (networks_agree(station.network, rival.network) and overlap(station, rival)):
             continue
         if rank == rival_rank and _dates(station) != _dates(rival):
             if close and _dates(station) == (None, None):
@@ -140,7 +135,9 @@ def merge_corrections(
             edit.put(correction)
 
 
-def merge_channels(project: Project, read: dict[Path, Contents], edit: Edit) -> None:
+def merge_channels(
+    project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
+) -> None:
     def key(channel: Channel) -> tuple[str, ...]:
         return channel.network, channel.station, channel.location, channel.code, channel.source
 
@@ -158,16 +155,45 @@ def merge_channels(project: Project, read: dict[Path, Contents], edit: Edit) -> 
             incoming[key(channel)].append((channel, path))
     for channel in project.records(Channel):
         stored[key(channel)].append(channel)
+    before = {channel for group in stored.values() for channel in group}
     for codes, entries in incoming.items():
         known = stored[codes]
         if codes[-1] == "header" and not known:
             entries = _header_epochs(entries, _same_instrument)
         for channel, _ in entries:
-            if not any(
-                _same_instrument(channel, k)
-                and k.covers(channel.start_ns)
-                and k.covers(channel.end_ns)
-                for k in known
-            ):
-                edit.remove(each for each in known if _dates(each) == _dates(channel)).put(channel)
-                known.append(channel)
+            if not any(_adds_nothing(channel, each) for each in known):
+                replaced = [each for each in known if _dates(each) == _dates(channel)]
+                known[:] = [
+                    *(each for each in known if each not in replaced),
+                    _completed(channel, replaced),
+                ]
+    for codes in {codes[:-1] for codes in incoming}:
+        listed, headed = stored[*codes, "inventory"], stored[*codes, "header"]
+        listed[:] = [_completed(each, [*listed, *headed]) for each in listed]
+    after = [channel for group in stored.values() for channel in group]
+    kept = {channel.id for channel in after}
+    edit.remove(channel for channel in before if channel.id not in kept)
+    edit.put(*(channel for channel in after if channel not in before))
+    report.tally("response", True, sum(isinstance(each, Response) for each in edit.puts))
+
+
+def _adds_nothing(channel: Channel, known: Channel) -> bool:
+    names = (*_ORIENTATION, "response_digest")
+    return all(getattr(channel, name) in (None, getattr(known, name)) for name in names) and all(
+        other is None if date is None else known.covers(date)
+        for date, other in zip(_dates(channel), _dates(known), strict=True)
+    )
+
+
+def _completed(channel: Channel, others: list[Channel]) -> Channel:
+    """A response file has no orientation, and must not hide the one that another file gave."""
+    for names in (_ORIENTATION, _RESPONSE):
+        given = {
+            tuple(getattr(each, name) for name in names)
+            for each in others
+            if overlap(channel, each)
+        }
+        given.discard((None, None))
+        if len(given) == 1 and all(getattr(channel, name) is None for name in names):
+            channel = replace(channel, **dict(zip(names, given.pop(), strict=True)))
+    return channel

@@ -1,12 +1,15 @@
 """What came in and what did not, and why."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ...core.wording import counted
 from ...formats.source import Remark
 
 _MOST_FOR_A_FILE = 20
+_TABLE_FLAG = re.compile(r"--(columns|units|date-order|decimal)\b")
 
 
 @dataclass
@@ -26,6 +29,12 @@ class ImportReport:
     def lost(self) -> list[Remark]:
         """Files and rows that should have come in and did not."""
         return [remark for remark in self.remarks if remark.lost]
+
+    @property
+    def tables_in_doubt(self) -> list[Path]:
+        """Files that would come in if the user said what they cannot."""
+        asking = (each for each in (*self.lost, *self.skipped) if _TABLE_FLAG.search(each.text))
+        return list(dict.fromkeys(each.path for each in asking))
 
     def tally(self, noun: str, is_new: bool, count: int = 1) -> None:
         (self.added if is_new else self.already_there)[noun] += count

@@ -3,13 +3,15 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from ...core.errors import RiftscopeError
 from ...core.progress import Progress, no_progress
-from ...core.records import Station, StationCorrection
+from ...core.records import Record, Station, StationAlias, StationCorrection
 from ...core.settings import setting
-from ...core.stations import networks_agree, split_name
+from ...core.stations import StationIndex, networks_agree, split_name
 from ...core.wording import counted
 from ...formats.contents import Contents
 from ...formats.options import ReadSettings, pairs
@@ -17,11 +19,16 @@ from ...formats.registry import read_source
 from ...formats.source import FormatError, Remark, Source, UnknownFormatError
 from ...project import Edit, Project
 from ..stations import map_station
+from .bare_polarities import trace_polarities
+from .far_events import far_events
 from .merge_events import merge_events
+from .merge_layers import merge_layers
 from .merge_models import merge_models
 from .merge_stations import merge_channels, merge_corrections, merge_stations
 from .merge_waveforms import merge_waveforms
 from .report import ImportReport
+
+Kind = TypeVar("Kind", bound=Record)
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class ImportSettings(ReadSettings):
     """How files are read and joined to the project."""
 
     location_model: str | None = setting(
-        None, "Location model", "The name of the 1-D model to locate with, if there are several."
+        None, "Location model", "The name of the model to locate with, if there are several."
     )
     map_stations: str | None = setting(
         None, "Map stations", "Codes that mean other stations (KALI=KALE,SER5=SERG)."
@@ -50,8 +57,8 @@ def import_files(
     for done, (path, named) in enumerate(files.items()):
         progress(done, len(files), "Reading files")
         try:
-            source = Source(path, settings)
-            format, read[path] = read_source(source)
+            source = Source(path, settings, partial(progress, done, len(files), "Reading files"))
+            format, contents = read_source(source)
         except FormatError as error:
             harmless = isinstance(error, UnknownFormatError) and not named
             (report.skipped if harmless else report.remarks).append(error.remark)
@@ -60,12 +67,19 @@ def import_files(
         else:
             report.formats[format] += 1
             report.remarks += source.remarks
+            read[path] = contents
+            read |= {
+                path.with_name(f"{path.name}, sheet {title}"): each
+                for title, each in contents.sheets.items()
+            }
 
-    edit = Edit(f"Import {next(iter(read)).name if len(read) == 1 else counted(len(read), 'file')}")
+    count = report.formats.total()
+    edit = Edit(f"Import {next(iter(read)).name if count == 1 else counted(count, 'file')}")
+    progress(0, 0, "Joining them to the project")
     merge_stations(project, read, edit, report)
-    merge_channels(project, read, edit)
+    merge_channels(project, read, edit, report)
     merge_corrections(project, read, edit, report)
-    merge_events(project, read, edit, report)
+    joined = merge_events(project, read, edit, report)
     if report.added[("station correction")] or (
         report.added["pick"] and project.has(StationCorrection)
     ):
@@ -73,12 +87,10 @@ def import_files(
             "Imported picks are taken as the recorder had them: "
             "reversals and clock errors apply to them."
         )
-    merge_models(project, read, edit, report, settings.location_model)
+    model = merge_models(project, read, edit, report, settings.location_model)
+    merge_layers(project, read, edit, report)
     merge_waveforms(project, read, edit, report)
-    stations = [
-        *project.records(Station),
-        *(each for each in edit.puts if isinstance(each, Station)),
-    ]
+    stations = _after(project, edit, Station)
     for name, target in mapping.items():
         network, code = split_name(target)
         if not any(
@@ -86,7 +98,19 @@ def import_files(
         ):
             raise RiftscopeError(f"{name} cannot be mapped to {target}: there is no such station.")
         map_station(project, name, target, edit)
+    if any(contents.bare_polarities for contents in read.values()):
+        index = StationIndex(stations, _after(project, edit, StationAlias))
+        trace_polarities(read, joined, index, model, edit, report)
+    report.advice += far_events(project, stations, joined.values(), bool(report.added["station"]))
     return edit, report
+
+
+def _after(project: Project, edit: Edit, kind: type[Kind]) -> list[Kind]:
+    """The records of a kind as they will be once the edit is stored."""
+    records = {each.id: each for each in project.records(kind)}
+    records |= {each.id: each for each in edit.puts if isinstance(each, kind)}
+    gone = {key for removed, key in edit.removals if removed is kind}
+    return [each for each in records.values() if each.id not in gone]
 
 
 def _files(paths: list[Path], report: ImportReport) -> Iterator[tuple[Path, bool]]:
