@@ -1,13 +1,15 @@
 """The commands that bring data in and take it out."""
 
+from contextlib import nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ..core.progress import no_progress
 from ..project import Project
-from ..workflows import exporting
+from ..workflows import exporting, fetching
 from ..workflows.importing import ImportSettings, import_files
 from .application import ModelOption, ProjectArgument, app
 from .flags import with_flags
@@ -18,6 +20,7 @@ from .output import (
 )
 
 TableName = StrEnum("TableName", {name: name for name in exporting.TABLES})  # type: ignore[misc]
+FetchKind = StrEnum("FetchKind", {name: name for name in fetching.KINDS})  # type: ignore[misc]
 
 
 @app.command("import")
@@ -43,18 +46,43 @@ def import_(
 
 
 @app.command()
+@with_flags(fetching.FetchSettings)
+def fetch(folder: ProjectArgument, kind: FetchKind, *, flags: dict[str, Any]) -> None:
+    """Bring events, stations or waveforms from the FDSN service that --service names."""
+    if "service" not in flags:
+        raise typer.BadParameter("Name the data centre's address with --service.")
+    with Project(folder, create=True) as project:
+        with progress_bar() as progress:
+            settings = fetching.FetchSettings(**flags)
+            edit, report = fetching.fetch_data(project, kind.value, settings, progress)
+        project.commit(edit)
+        print_report(project, report)
+    if report.lost or not report.formats:
+        raise typer.Exit(1)
+
+
+@app.command()
+@with_flags(exporting.ExportSettings)
 def export(
     folder: ProjectArgument,
     table: TableName,
     file: Annotated[
         str,
         typer.Argument(
-            help="NAME.csv, NAME.xml for QuakeML, NAME.meca for GMT, or - for CSV on stdout."
+            help="Its extension gives the format, such as .csv, .xml, .pha, .cnv, .kml or .nc; "
+            "- is CSV on stdout. Waveforms go to a folder."
         ),
     ],
     model: ModelOption = None,
+    *,
+    flags: dict[str, Any],
 ) -> None:
     """Write a table, with each event's preferred origin and mechanism."""
     with Project(folder) as project:
-        if summary := exporting.export_and_tell(project, table.value, file, model):
+        with progress_bar() if file != "-" else nullcontext(no_progress) as progress:
+            settings = exporting.ExportSettings(**flags)
+            summary = exporting.export_and_tell(
+                project, table.value, file, model, settings, progress
+            )
+        if summary:
             warn(summary)
