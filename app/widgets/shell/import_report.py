@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialogButtonBox,
     QGridLayout,
+    QHBoxLayout,
     QPlainTextEdit,
     QScrollArea,
     QWidget,
@@ -17,7 +18,7 @@ from ...core.records import StationAlias
 from ...workflows.importing import ImportReport, ImportSettings
 from ...workflows.models import find_model, location_model, use_for_location
 from ...workflows.stations import map_station, unmatched_names
-from ..common.controls import configured, label
+from ..common.controls import button, configured, label
 from ..common.dialog import Dialog
 from ..common.forms import SettingsForm
 from ..common.session import Session
@@ -84,10 +85,13 @@ class ImportReportDialog(Dialog):
     def __init__(
         self, parent: QWidget, session: Session, report: ImportReport, settings: ImportSettings,
         again: Callable[[list[Path], ImportSettings], object],
+        preview: Callable[[Path, ImportSettings], object],
     ) -> None:  # fmt: skip
         super().__init__(parent, "Import report")
         self._session, self._again = session, again
-        self._failed = list(dict.fromkeys(each.path for each in report.lost or report.skipped))
+        self._failed = [
+            p for p in dict.fromkeys(r.path for r in report.lost or report.skipped) if p.exists()
+        ]
         self.summary = label("\n".join(report.summary()), wrap=True)
         self.body.addWidget(self.summary)
         sections = [
@@ -110,6 +114,15 @@ class ImportReportDialog(Dialog):
         self._options = configured(QScrollArea(widgetResizable=True), visible=False)
         self._options.setWidget(self.form)
         self.body.addWidget(self._options, 5)
+        if tables := report.tables_in_doubt:
+            self.table_choice, self.preview = QComboBox(), button("Preview and map its columns…")
+            self.table_choice.addItems([path.name for path in tables])
+            self.preview.clicked.connect(
+                lambda: preview(tables[self.table_choice.currentIndex()], settings)
+            )
+            self.body.addLayout(row := QHBoxLayout())
+            for widget in (label("Left out"), self.table_choice, self.preview):
+                row.addWidget(widget, int(widget is self.table_choice))
         if self._failed:
             self.retry = self.buttons.addButton(
                 "Options for the files left out…", QDialogButtonBox.ButtonRole.ActionRole
