@@ -316,3 +316,21 @@ def test_a_reversal_turns_polarities_that_came_with_their_angles(project, tmp_pa
         {"A": -1, "B": 1},
         {"A": 1},
     ]
+
+
+def test_a_3d_model_with_vp_locates_unless_a_1d_one_comes_with_it(project, tmp_path):
+    rows = "".join(f"{x},{y},{z},5\n" for x in (-22, -20) for y in (63, 65) for z in (0, 9))
+    volume = write(tmp_path, "volume.csv", "lon,lat,depth_km,vp\n" + rows)
+    shear = write(tmp_path, "shear.csv", "lon,lat,depth_km,vs\n" + rows)
+    delays = write(tmp_path, "s.csv", "station,lat,lon,p_delay_s\nA,64,-21,0.1\n")
+    bring(project, volume, shear, write(tmp_path, "crust.csv", "depth_km,vp\n0,6\n"))
+    assert location_model(project).name == "crust"
+    project.undo()
+    bring(project, shear, volume, delays)
+    assert location_model(project).name == "volume"
+    assert [
+        each.p_delay_s for each in station_delays(project, location_model(project)).values()
+    ] == [0.1]
+    project.undo()
+    with pytest.raises(RiftscopeError, match="shear has no Vp"):
+        bring(project, shear, location_model="shear")

@@ -25,12 +25,14 @@ def merge_models(
     """Returns the location model, as it will be."""
     models = project.records(Model)
     arrived: dict[Path, Model] = {}
-    incidental = set()
+    ranked: list[tuple[tuple[bool, bool], Model]] = []
     for path, contents in read.items():
         for found in contents.models:
             arrived[path] = _admit(found, models, edit, report)
-            if found.incidental:
-                incidental.add(path)
+            # To locate with, a 1-D model goes before a 3-D one, and a file before a listing.
+            grid = found.velocities if isinstance(found.velocities, VelocityGrid) else None
+            if grid is None or "vp_km_s" in grid.fields:
+                ranked.append(((grid is not None, found.incidental), arrived[path]))
 
     chosen = current = location_model(project)
     if wanted is not None:
@@ -38,11 +40,10 @@ def merge_models(
         if chosen is None:
             names = listed(model.name for model in models) or "none"
             raise RiftscopeError(f"There is no model called {wanted!r}. The models are: {names}.")
+        if chosen in arrived.values() and all(chosen != each for _, each in ranked):
+            raise RiftscopeError(f"{wanted} has no Vp, so it gives no travel times.")
     elif current is None:
-        profiles = {path: model for path, model in arrived.items() if model.profile}
-        candidates = {m for path, m in profiles.items() if path not in incidental} or {
-            *profiles.values()
-        }
+        candidates = {m for rank, m in ranked if rank == min(rank for rank, _ in ranked)}
         if len(candidates) == 1:
             chosen = candidates.pop()
         elif candidates:
@@ -54,7 +55,7 @@ def merge_models(
         report.advice += [
             f"The new model is called {model.name}. {chosen.name} is still the location model."
             for model in edit.puts
-            if isinstance(model, Model) and model.profile
+            if isinstance(model, Model) and any(model is each for _, each in ranked)
         ]
 
     for path, contents in read.items():
