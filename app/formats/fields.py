@@ -22,6 +22,10 @@ LIMITS = {
     "weight": (0.0, math.inf),
     **dict.fromkeys(("uncertainty", "lower", "upper"), (0.0, 1000.0)),
     "moment": (0.0, 1e25),
+    "used_picks": (0.0, 1e9),
+    "count": (-1.0, 1e9),
+    "second": (-86400.0, 86400.0),
+    "millisecond": (0.0, 1000.0),
 }
 MOST_NODES = 200_000_000
 POLARITIES = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
@@ -42,7 +46,10 @@ def card_number(text: str, name: str, implied_decimals: int = 0) -> float:
     """A Fortran field: blank is zero, and without a point the last digits are decimals."""
     if not text.strip():
         return 0.0
-    return free_number(text, name) / (1.0 if "." in text else 10.0**implied_decimals)
+    value = free_number(text, name) / (1.0 if "." in text else 10.0**implied_decimals)
+    if len(text) < 7 and abs(value) >= 1e6:  # a stray E, which no narrow field needs
+        raise ValueError(f"{name} {text.strip()!r} is not a number")
+    return value
 
 
 def free_number(text: str, name: str) -> float:
@@ -61,6 +68,12 @@ def free_time_ns(words: list[str]) -> int:
         return calendar_ns(year, month, day, second=3600 * hour + 60 * minute) + to_ns(second)
     except (ValueError, IndexError):
         raise ValueError(f"{' '.join(words)!r} is not a date and time") from None
+
+
+def travel_ns(text: str, name: str, implied_decimals: int = 0) -> int:
+    if abs(seconds := card_number(text, name, implied_decimals)) > 86400.0:
+        raise ValueError(f"{name} {text.strip()!r} is over a day")
+    return to_ns(seconds)
 
 
 def class_fields(digit: str, base_s: float) -> dict[str, Any]:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 
 from ..core.records import Event, Pick, Station, StationDelay
-from ..core.times import seconds_between, to_ns
+from ..core.times import seconds_between
 from .cards import mostly_match
 from .contents import Contents, EventBundle, located_bundle, without_zero_magnitudes
-from .fields import free_number, free_time_ns, within
+from .fields import free_number, free_time_ns, travel_ns, within
 from .options import pairs
 from .source import Source
 from .tables.headers import UNITS, unit_name
@@ -80,7 +80,7 @@ def _pick(words: list[str], bundle: EventBundle, source: Source) -> Pick:
         event_id=bundle.event.id,
         station=words[0],
         phase=words[3].upper() if len(words[3]) == 1 else words[3],
-        time_ns=bundle.origins[0].time_ns + to_ns(free_number(words[1], "the travel time")),
+        time_ns=bundle.origins[0].time_ns + travel_ns(words[1], "the travel time"),
         uncertainty_s=source.settings.class_uncertainty_s / weight if weight else None,
         enabled=weight > 0.0,
     )

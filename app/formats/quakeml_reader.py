@@ -41,7 +41,11 @@ def _number(node: Node | None, *path: str, scale: float = 1.0) -> float | None:
 
 
 def _count(node: Node, *path: str) -> int | None:
-    return None if (value := _number(node, *path)) is None else int(value)
+    return (
+        None
+        if (value := _number(node, *path)) is None or within("count", value) < 0
+        else int(value)
+    )
 
 
 def _word(node: Node | None, name: str) -> str:

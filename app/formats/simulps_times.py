@@ -11,9 +11,9 @@ from .fields import (
     ONSETS,
     POLARITIES,
     card_minute_ns,
-    card_number,
     class_fields,
     hemisphere_degrees,
+    travel_ns,
     within,
 )
 from .source import Source
@@ -92,7 +92,7 @@ def _add_picks(bundle: EventBundle, groups: Groups, is_filler: bool, source: Sou
                 event_id=bundle.event.id,
                 station=station,
                 phase=phase,
-                time_ns=start_ns + to_ns(card_number(group[8:], "the time", 2)),
+                time_ns=start_ns + travel_ns(group[8:], "the time", 2),
                 **class_fields(group[7].replace(" ", "0"), source.settings.class_uncertainty_s),
             )
             if not is_filler:

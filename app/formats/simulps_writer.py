@@ -87,10 +87,5 @@ def _in_frame(
     if max(np.abs(x).max(), np.abs(y).max()) > _FARTHEST_NODE_KM:
         raise RiftscopeError("SIMULPS's frame is flat, and this model reaches over 1,000 km.")
     out.tell("nodes are resampled from degrees onto km", len(x) * len(y) * len(grid.depth_km))
-    at_x, at_y = grid.to_grid(*frame.to_geographic(*np.meshgrid(x, y)))
-    at = (
-        np.clip(at_x, *grid.x[[0, -1]]),
-        np.clip(at_y, *grid.y[[0, -1]]),
-        grid.depth_km[:, None, None],
-    )
-    return x, y, {name: grid.sample(name, *at) for name in grid.fields}
+    at = *grid.to_grid(*frame.to_geographic(*np.meshgrid(x, y))), grid.depth_km[:, None, None]
+    return x, y, {name: grid.sample_extended(name, *at) for name in grid.fields}

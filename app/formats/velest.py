@@ -18,7 +18,7 @@ from ..core.records import (
 )
 from ..core.times import seconds_between, to_ns
 from .contents import Contents, EventBundle, NamedModel, located_bundle, without_zero_magnitudes
-from .fields import card_minute_ns, card_number, hemisphere_degrees, within
+from .fields import card_minute_ns, card_number, hemisphere_degrees, travel_ns, within
 from .source import Source
 from .writing import Writing, in_rows, sensor_elevation_m, split_time
 
@@ -85,7 +85,7 @@ def _pick(group: str, origin: Origin, source: Source) -> Pick:
         event_id=origin.event_id,
         station=group[:4].strip(),
         phase=group[4].upper(),
-        time_ns=origin.time_ns + to_ns(card_number(group[6:], "the travel time", 2)),
+        time_ns=origin.time_ns + travel_ns(group[6:], "the travel time", 2),
         uncertainty_s=class_uncertainty_s(weight_class, source.settings.class_uncertainty_s),
         enabled=weight_class < UNUSED_CLASS,
     )

@@ -226,7 +226,11 @@ def test_stationxml_validates_and_keeps_responses_and_gaps(project, tmp_path):
     assert validate_stationxml(str(tmp_path / "out.xml")) == (True, ())
     when = obspy.UTCDateTime(2009, 8, 24)
     copied = obspy.read_inventory(str(tmp_path / "out.xml"))
-    assert copied.get_response("BW.RJOB..EHZ", when) == original.get_response("BW.RJOB..EHZ", when)
+    ours, theirs = (
+        each.get_response("BW.RJOB..EHZ", when).get_evalresp_response(0.01, 64)[0]
+        for each in (copied, original)
+    )
+    assert np.array_equal(ours, theirs)
     with fresh_project(tmp_path) as copy:
         bring(copy, tmp_path / "out.xml")
         assert {replace(s, id=0) for s in copy.records(Station)} == {

@@ -105,9 +105,8 @@ def _volume(axes: list[Floats], waves: dict[str, Floats], projection: Projection
     fields = {f"v{wave.lower()}_km_s": values for wave, values in waves.items()}
     given = VelocityGrid(x, y, depth_km, fields, projection.frame)
     at_x, at_y = projection.to_grid(*given.node_positions())
-    at_x, at_y = np.clip(at_x, x[0], x[-1]), np.clip(at_y, y[0], y[-1])
     moved = {
-        name: np.array([given.sample(name, at_x, at_y, level) for level in depth_km])
+        name: np.array([given.sample_extended(name, at_x, at_y, level) for level in depth_km])
         for name in fields
     }
     return VelocityGrid(x, y, depth_km, moved, projection.frame)

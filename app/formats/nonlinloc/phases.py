@@ -161,7 +161,7 @@ def _origin(said: Statements, event_id: int, status: list[str], km_each: float) 
         rms_s=stated("RMS"),
         gap_deg=stated("Gap"),
         nearest_km=nearest if km_each == 1.0 else None,
-        used_picks=None if used is None else int(used),
+        used_picks=None if used is None else int(within("count", used)),
         covariance=covariance,
         erh_km=covariance and covariance.erh_km,
         erz_km=covariance and covariance.erz_km,
