@@ -1,7 +1,7 @@
 """Measures imports: python tests/benchmarks/formats.py [csv] [quakeml] [cards].
 
 Each is `riftscope import` of a synthetic file into a new project, in a process of its own: the
-median of three wall times from launch to exit, and the peak resident memory.
+median of three wall times from launch to exit, of CPU time, and the peak resident memory.
 """
 
 import os
@@ -62,7 +62,7 @@ def write_quakeml(path, events):
 
 
 def measure(name, path, scratch, again=False):
-    seconds, peak_kb = [], 0
+    seconds, busy_s, peak_kb = [], [], 0
     for _ in range(3):
         if not again:
             shutil.rmtree(scratch / "project", ignore_errors=True)
@@ -72,8 +72,10 @@ def measure(name, path, scratch, again=False):
         _, status, usage = os.wait4(process.pid, 0)
         assert status == 0, name
         seconds.append(time.perf_counter() - started)
+        busy_s.append(usage.ru_utime + usage.ru_stime)
         peak_kb = max(peak_kb, usage.ru_maxrss)
-    print(f"{name:<52}{median(seconds):7.2f} s {peak_kb / 1024:6.0f} MB", flush=True)
+    times = f"{median(seconds):7.2f} s, {median(busy_s):6.2f} s of CPU,"
+    print(f"{name:<52}{times} {peak_kb / 1024:6.0f} MB", flush=True)
 
 
 def csv(scratch):

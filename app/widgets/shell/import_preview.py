@@ -62,7 +62,7 @@ class ImportPreviewDialog(Dialog):
         )
         self.map, self.summary = PreviewMap(), label(wrap=True)
         self.remarks = QPlainTextEdit(readOnly=True)
-        self.flags = QLineEdit(readOnly=True, placeholderText="The command line needs no flags")
+        self.flags = QLineEdit(readOnly=True, placeholderText="Your choices show here as flags")
         self.flags.setToolTip("The same choices as flags of riftscope import")
         self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
         self.confirm.setText("Import")
