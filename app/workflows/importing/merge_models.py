@@ -21,15 +21,18 @@ def merge_models(
     edit: Edit,
     report: ImportReport,
     wanted: str | None,
-) -> None:
+) -> Model | None:
+    """Returns the location model, as it will be."""
     models = project.records(Model)
     arrived: dict[Path, Model] = {}
-    incidental = set()
+    ranked: list[tuple[tuple[bool, bool], Model]] = []
     for path, contents in read.items():
         for found in contents.models:
             arrived[path] = _admit(found, models, edit, report)
-            if found.incidental:
-                incidental.add(path)
+            # To locate with, a 1-D model goes before a 3-D one, and a file before a listing.
+            grid = found.velocities if isinstance(found.velocities, VelocityGrid) else None
+            if grid is None or "vp_km_s" in grid.fields:
+                ranked.append(((grid is not None, found.incidental), arrived[path]))
 
     chosen = current = location_model(project)
     if wanted is not None:
@@ -37,11 +40,10 @@ def merge_models(
         if chosen is None:
             names = listed(model.name for model in models) or "none"
             raise RiftscopeError(f"There is no model called {wanted!r}. The models are: {names}.")
+        if chosen in arrived.values() and all(chosen != each for _, each in ranked):
+            raise RiftscopeError(f"{wanted} has no Vp, so it gives no travel times.")
     elif current is None:
-        profiles = {path: model for path, model in arrived.items() if model.profile}
-        candidates = {m for path, m in profiles.items() if path not in incidental} or {
-            *profiles.values()
-        }
+        candidates = {m for rank, m in ranked if rank == min(rank for rank, _ in ranked)}
         if len(candidates) == 1:
             chosen = candidates.pop()
         elif candidates:
@@ -53,7 +55,7 @@ def merge_models(
         report.advice += [
             f"The new model is called {model.name}. {chosen.name} is still the location model."
             for model in edit.puts
-            if isinstance(model, Model) and model.profile
+            if isinstance(model, Model) and any(model is each for _, each in ranked)
         ]
 
     for path, contents in read.items():
@@ -65,6 +67,7 @@ def merge_models(
             _merge_delays(project, contents.delays, owner, edit, report)
             where = f"go to the model {owner.name}" if owner else "wait for a location model"
             report.remarks.append(Remark(path, f"its station delays {where}"))
+    return chosen
 
 
 def _admit(found: NamedModel, models: list[Model], edit: Edit, report: ImportReport) -> Model:
@@ -77,7 +80,8 @@ def _admit(found: NamedModel, models: list[Model], edit: Edit, report: ImportRep
     twin = next(
         (each for each in models if replace(model, id=each.id, name=each.name) == each), None
     )
-    report.tally("1-D model" if model.profile else "3-D model", twin is None)
+    if twin is None or not any(each is twin for each in edit.puts):  # or it came in two files
+        report.tally("1-D model" if model.profile else "3-D model", twin is None)
     if twin is None:
         models.append(model)
         edit.put(model)
