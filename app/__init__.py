@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from .workflows.autopicking import autopick_events
     from .workflows.detecting import detect_events
     from .workflows.examples import build_example
-    from .workflows.exporting import export_table
+    from .workflows.exporting import ExportSettings, export_file, export_table
+    from .workflows.fetching import FetchSettings, fetch_data
     from .workflows.importing import ImportSettings, import_files
     from .workflows.locating import locate_events
     from .workflows.magnitudes import measure_magnitudes
@@ -36,6 +37,8 @@ __all__ = [
     "BuildSettings",
     "Edit",
     "Event",
+    "ExportSettings",
+    "FetchSettings",
     "ImportSettings",
     "Magnitude",
     "Mechanism",
@@ -52,7 +55,9 @@ __all__ = [
     "compare_rays",
     "detect_events",
     "edit_picks",
+    "export_file",
     "export_table",
+    "fetch_data",
     "fit_composite",
     "fit_mechanisms",
     "fit_stress",
@@ -74,7 +79,8 @@ _HOMES = {
     "workflows.detecting": "detect_events",
     "workflows.magnitudes": "measure_magnitudes",
     "workflows.examples": "build_example",
-    "workflows.exporting": "export_table",
+    "workflows.exporting": "ExportSettings export_file export_table",
+    "workflows.fetching": "FetchSettings fetch_data",
     "workflows.importing": "ImportSettings import_files",
     "workflows.locating": "locate_events",
     "workflows.mechanisms": "fit_mechanisms fit_composite",

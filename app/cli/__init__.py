@@ -38,6 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 COMMANDS = (
     "demo",
     "import",
+    "fetch",
     "export",
     "figure",
     "detect",

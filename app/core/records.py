@@ -147,6 +147,8 @@ class Event(Record):
     magnitude: float | None = None
     magnitude_type: str | None = None
     moment_nm: float | None = None
+    score: float | None = None
+    """A catalogue's own measure of the event's quality."""
     reviewed: bool = False
     comment: str = ""
     preferred_origin_id: int | None = None
@@ -399,6 +401,42 @@ class MapLayer(Record):
     """Each a run of (latitude, longitude); a run of one is a point."""
     relief_digest: str | None = None
     """Names the arrays of a Relief."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class EventGroup(Record):
+    name: str
+    event_ids: tuple[int, ...]
+    """It keeps those of deleted events, so that undoing a deletion restores the group."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Section(Record):
+    name: str
+    start_latitude: float
+    start_longitude: float
+    end_latitude: float
+    end_longitude: float
+    width_km: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Finding(Record):
+    """A result that is a curve or a table, such as a dispersion curve or a receiver function.
+
+    The workflow that makes a `kind` says what its `content` holds.
+    """
+
+    kind: str
+    content: Any
+    name: str = ""
+    event_id: int | None = None
+    station: str | None = None
+    used: bool = True
+    arrays_digest: str | None = None
+    settings: dict[str, Any] | None = None
+    inputs_digest: str | None = None
+    version: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

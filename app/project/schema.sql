@@ -24,7 +24,7 @@ CREATE TABLE events (
     id INTEGER PRIMARY KEY, name TEXT NOT NULL, time_ns INTEGER, end_ns INTEGER,
     type TEXT NOT NULL,
     fixed BOOLEAN NOT NULL, fixed_depth_km REAL, magnitude REAL, magnitude_type TEXT,
-    moment_nm REAL, reviewed BOOLEAN NOT NULL, comment TEXT NOT NULL,
+    moment_nm REAL, score REAL, reviewed BOOLEAN NOT NULL, comment TEXT NOT NULL,
     preferred_origin_id INTEGER REFERENCES origins DEFERRABLE INITIALLY DEFERRED,
     preferred_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED,
     draft_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED
@@ -107,6 +107,22 @@ CREATE TABLE models (
 CREATE TABLE map_layers (
     id INTEGER PRIMARY KEY, name TEXT NOT NULL, lines JSON TEXT, relief_digest TEXT
 );
+CREATE TABLE event_groups (id INTEGER PRIMARY KEY, name TEXT NOT NULL, event_ids JSON TEXT);
+
+CREATE TABLE sections (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, start_latitude REAL NOT NULL,
+    start_longitude REAL NOT NULL, end_latitude REAL NOT NULL, end_longitude REAL NOT NULL,
+    width_km REAL NOT NULL
+);
+
+CREATE TABLE findings (
+    id INTEGER PRIMARY KEY, kind TEXT NOT NULL, content JSON TEXT, name TEXT NOT NULL,
+    event_id INTEGER REFERENCES events DEFERRABLE INITIALLY DEFERRED, station TEXT,
+    used BOOLEAN NOT NULL, arrays_digest TEXT, settings JSON TEXT, inputs_digest TEXT, version TEXT
+);
+CREATE INDEX findings_by_kind ON findings (kind, station);
+CREATE INDEX findings_by_event ON findings (event_id);
+
 CREATE TABLE station_delays (
     id INTEGER PRIMARY KEY, station TEXT NOT NULL, network TEXT NOT NULL,
     model_id INTEGER REFERENCES models DEFERRABLE INITIALLY DEFERRED,

@@ -7,6 +7,7 @@ from ..core.records import (
     Adjustment,
     AmplitudeRatio,
     Event,
+    Finding,
     FirstMotion,
     Magnitude,
     Mechanism,
@@ -21,7 +22,7 @@ from ..project.waveform_index import recorded_stretches
 from .picking import with_relocation
 from .review import site_name
 
-EVENT_TYPES = ("earthquake", "shot", "explosion", "landslide", "ice quake", "not existing")
+EVENT_TYPES = ("earthquake", "teleseism", "shot", "explosion", "landslide", "ice quake", "not existing")
 _PARTS: tuple[type[Record], ...] = (
     Pick,
     Origin,
@@ -30,6 +31,7 @@ _PARTS: tuple[type[Record], ...] = (
     Magnitude,
     Adjustment,
     AmplitudeRatio,
+    Finding,
 )
 _LEAD_NS = 60 * 10**9
 

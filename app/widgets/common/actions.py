@@ -38,6 +38,8 @@ ACTIONS = (
         [
             ("project.import_files", "Import files…", "Ctrl+I"),
             ("project.import_folder", "Import a folder…", "Ctrl+Shift+I"),
+            ("project.import_table", "Import a table with a preview…"),
+            ("project.fetch", "Fetch from an FDSN service…"),
             ("project.export", "Export a table…", "Ctrl+E"),
             ("project.picture", "Save a picture of the view…", "Ctrl+Shift+E"),
         ],
