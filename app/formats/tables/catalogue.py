@@ -161,6 +161,7 @@ def _event(row: Row, table: Table) -> EventBundle:
         magnitude_type=row.text("magnitude_type")
         or {"mw": "Mw", "ml": "ML", "md": "Md"}.get(scale),
         moment_nm=row.number("moment"),
+        score=row.number("score"),
         reviewed=bool(row.flag("reviewed")),
         comment=row.code("comment"),
     )

@@ -49,6 +49,7 @@ _SYNONYMS = {
     "mw": "",
     "md": "",
     "moment": "m0 seismicmoment",
+    "score": "eventscore qualityscore",
     "type": "eventtype",
     "fixed": "",
     "rms": "",

@@ -73,7 +73,7 @@ def flagged(rows: Rows, stale_events: Container[str]) -> Rows:
 def event_rows(bundles: Iterable[EventBundle]) -> Rows:
     place, size = (
         "latitude longitude depth_km",
-        "magnitude magnitude_type moment_nm type fixed reviewed comment",
+        "magnitude magnitude_type moment_nm score type fixed reviewed comment",
     )
     quality = "rms_s gap_deg erh_km erz_km nearest_km used_picks depth_fixed rejected model_name"
     yield f"event time {place} {size} {quality} notes".split()

@@ -22,7 +22,14 @@ _SAME_TIME_NS = to_ns(0.0151)  # two roundings to the hundredth of a second
 _SAME_ORIGIN_NS = to_ns(60.0)  # some catalogues give only the minute
 _LONGEST_TRAVEL_NS = to_ns(1800.0)
 _NEARBY_NS = to_ns(180.0)
-_FILLED_FROM_FILES = ("time_ns", "magnitude", "magnitude_type", "moment_nm", "fixed_depth_km")
+_FILLED_FROM_FILES = (
+    "time_ns",
+    "magnitude",
+    "magnitude_type",
+    "moment_nm",
+    "score",
+    "fixed_depth_km",
+)
 _PICK_PARTS = {
     "polarity": ("polarity", "nodal"),
     "uncertainty": ("uncertainty_s", "lower_s", "upper_s"),
