@@ -21,8 +21,10 @@ if TYPE_CHECKING:
     from .workflows.locating import locate_events
     from .workflows.magnitudes import measure_magnitudes
     from .workflows.mechanisms import fit_composite, fit_mechanisms
+    from .workflows.network import find_delays, orient_sensors, place_instruments, propose_reversals
     from .workflows.picking import edit_picks
     from .workflows.ratios import measure_ratios
+    from .workflows.statistics import catalogue_statistics
     from .workflows.stress import fit_stress
     from .workflows.tomography import (
         BuildSettings,
@@ -52,12 +54,14 @@ __all__ = [
     "autopick_events",
     "build_example",
     "build_model",
+    "catalogue_statistics",
     "compare_rays",
     "detect_events",
     "edit_picks",
     "export_file",
     "export_table",
     "fetch_data",
+    "find_delays",
     "fit_composite",
     "fit_mechanisms",
     "fit_stress",
@@ -67,6 +71,9 @@ __all__ = [
     "locate_events",
     "measure_magnitudes",
     "measure_ratios",
+    "orient_sensors",
+    "place_instruments",
+    "propose_reversals",
     "run_recovery_test",
 ]
 
@@ -90,6 +97,8 @@ _HOMES = {
         "BuildSettings build_model compare_rays invert_minimum_1d invert_tomography "
         "run_recovery_test"
     ),
+    "workflows.network": "find_delays orient_sensors place_instruments propose_reversals",
+    "workflows.statistics": "catalogue_statistics",
     "workflows.picking": "edit_picks",
 }
 

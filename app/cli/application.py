@@ -20,7 +20,8 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 
 ProjectArgument = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project folder.")]
 EventsOption = Annotated[
-    list[str] | None, typer.Option("--event", help="Only this event; may be repeated.")
+    list[str] | None,
+    typer.Option("--event", "--group", help="Only this event or named group; may be repeated."),
 ]
 ModelOption = Annotated[
     str | None, typer.Option("--model", help="A model other than the location model.")

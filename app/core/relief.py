@@ -1,6 +1,6 @@
 """The height of the land and the seafloor."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, NamedArrays
 from .errors import RiftscopeError
-from .geodesy import LocalFrame, centre_of
+from .geodesy import earth_centred
 from .grid import longitude_near, neighbours
 
-Surface = Callable[[Floats, Floats], Floats]
+Surface = Callable[[ArrayLike, ArrayLike], Floats]
 """The depth in km of the ground or the seafloor, from latitude and longitude."""
 
 
@@ -46,17 +46,30 @@ class Relief:
         return total
 
 
-def surface_through(places: Floats) -> Surface:
-    """Through rows of latitude, longitude and depth, by inverse cubed distance."""
-    frame = LocalFrame(*centre_of(places[:, 0], places[:, 1]))
-    known = list(zip(*frame.to_local(places[:, 0], places[:, 1]), places[:, 2], strict=True))
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """A Surface: from the first relief that covers a place, and else between known places.
 
-    def surface(latitude: Floats, longitude: Floats) -> Floats:
-        north, east = frame.to_local(latitude, longitude)
-        total, weights = np.zeros((2, *north.shape))
-        for north_km, east_km, depth_km in known:
-            weight = (np.hypot(north - north_km, east - east_km) + 1e-6) ** -3
-            total, weights = total + weight * depth_km, weights + weight
-        return np.asarray(total / weights)
+    Those are rows of latitude, longitude and depth. They weigh by inverse cubed distance, which
+    never overshoots. With none, it is NaN outside the reliefs.
+    """
 
-    return surface
+    reliefs: Sequence[Relief]
+    places: Floats
+
+    def __call__(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+        latitude, longitude = np.broadcast_arrays(latitude, longitude)
+        depth_km = np.full(latitude.shape, np.nan)
+        for relief in self.reliefs:
+            gaps = np.isnan(depth_km)
+            depth_km[gaps] = -relief.sample(latitude[gaps], longitude[gaps]) / 1000.0
+        if len(self.places) and (gaps := np.isnan(depth_km)).any():
+            points, total, weights = earth_centred(latitude[gaps], longitude[gaps]), 0.0, 0.0
+            for known, known_km in zip(
+                earth_centred(*self.places.T[:2]).T, self.places[:, 2], strict=True
+            ):
+                squared = np.sum((points - known[:, None]) ** 2, axis=0) + 1e-12
+                weight = 1.0 / (squared * np.sqrt(squared))
+                total, weights = total + weight * known_km, weights + weight
+            depth_km[gaps] = total / weights
+        return depth_km

@@ -57,6 +57,9 @@ class StationIndex:
                 correction
             )
 
+    def entries(self) -> list[Station]:
+        return [entry for group in self._by_code.values() for entry in group]
+
     def sites(self) -> list[Station]:
         """One entry for each place that each code has had."""
         distinct: list[Station] = []

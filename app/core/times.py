@@ -1,6 +1,8 @@
 """UTC times as integer nanoseconds since 1970."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+
+from .errors import RiftscopeError
 
 NS_PER_S = 1_000_000_000
 _EPOCH = datetime(1970, 1, 1)
@@ -24,6 +26,18 @@ def calendar_ns(
         raise ValueError(f"year {year} is outside {_YEARS[0]} to {_YEARS[-1]}")
     elapsed = datetime(year, month, day, hour, minute) - _EPOCH
     return (elapsed.days * 86400 + elapsed.seconds) * NS_PER_S + to_ns(second)
+
+
+def read_iso_time(text: str) -> int:
+    """Year first, in UTC unless it says otherwise."""
+    try:
+        time = datetime.fromisoformat(text.strip())
+        time = time.astimezone(UTC) if time.tzinfo else time
+        return calendar_ns(*time.timetuple()[:6]) + 1000 * time.microsecond
+    except ValueError:
+        raise RiftscopeError(
+            f"Give a time as 2024-02-01 or 2024-02-01 12:30, not {text!r}."
+        ) from None
 
 
 def format_time(time_ns: int, decimals: int = 3) -> str:

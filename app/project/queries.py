@@ -1,5 +1,6 @@
 """Questions about the whole catalogue, answered without loading every record."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -65,9 +66,14 @@ def event_summaries(project: Project) -> list[EventSummary]:
     return list(map(EventSummary._make, project._query(f"{_SUMMARY} ORDER BY t IS NULL, t, e.id")))
 
 
-def event_summary(project: Project, event_id: int) -> EventSummary | None:
-    rows = project._query(f"{_SUMMARY} WHERE e.id = ?", event_id)
-    return EventSummary._make(rows[0]) if rows else None
+def summaries_by_id(project: Project, event_ids: list[int]) -> dict[int, EventSummary]:
+    """An event that another program has just removed gets a blank one."""
+    query = f"{_SUMMARY} WHERE e.id IN (SELECT value FROM json_each(?))"
+    found = {
+        row[0]: EventSummary._make(row) for row in project._query(query, json.dumps(event_ids))
+    }
+    blank = EventSummary._make([0, "", "", *[None] * 9, 0, False, False, "", None])
+    return {each: found.get(each) or blank._replace(id=each) for each in event_ids}
 
 
 def event_bundle(project: Project, event: Event, as_stored: bool = False) -> EventBundle:
@@ -154,6 +160,13 @@ def event_bundles(project: Project) -> Iterator[EventBundle]:
     for summary in event_summaries(project):
         if event := project.get(Event, summary.id):
             yield event_bundle(project, event)
+
+
+def picked_bundles(project: Project) -> list[EventBundle]:
+    """The events that have picks, in the order of their first."""
+    query = "SELECT event_id FROM picks GROUP BY 1 ORDER BY min(time_ns)"
+    events = (project.get(Event, event_id) for (event_id,) in project._query(query))
+    return [event_bundle(project, event) for event in events if event]
 
 
 class NameInUse(NamedTuple):

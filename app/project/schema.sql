@@ -29,6 +29,7 @@ CREATE TABLE events (
     preferred_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED,
     draft_mechanism_id INTEGER REFERENCES mechanisms DEFERRABLE INITIALLY DEFERRED
 );
+CREATE INDEX events_by_name ON events (name);
 CREATE INDEX events_by_origin ON events (preferred_origin_id);
 CREATE INDEX events_by_mechanism ON events (preferred_mechanism_id);
 CREATE INDEX events_by_draft ON events (draft_mechanism_id);

@@ -11,9 +11,12 @@ from ..core.records import Event
 from ..formats.contents import EventBundle
 from ..project import Project
 from ..project.queries import event_bundle, event_bundles
+from .groups import project_groups
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+NOTHING_CHOSEN = "\0"
+"""In place of an empty list of names, which would stand for all."""
 _TASKS_AT_ONCE = 256  # what a cancelled batch may still have to wait for
 
 
@@ -30,14 +33,27 @@ class Outcome(Generic[Result]):
 
 def find_event(project: Project, name: str) -> Event:
     if not (found := project.records(Event, name=name)):
-        raise RiftscopeError(f"There is no event called {name!r}.")
+        raise RiftscopeError(f"There is no event or group called {name!r}.")
     return found[0]
+
+
+def named_events(project: Project, names: Sequence[str]) -> list[Event]:
+    """A name that is no event's may be a group's."""
+    if NOTHING_CHOSEN in names:
+        raise RiftscopeError("No event passes the filter.")
+    events: list[Event | None] = []
+    for name in names:
+        if name in project_groups(project) and not project.records(Event, name=name):
+            events += [project.get(Event, each) for each in project_groups(project)[name].event_ids]
+        else:
+            events.append(find_event(project, name))
+    return list({each.id: each for each in events if each}.values())
 
 
 def chosen_events(project: Project, names: Sequence[str] | None) -> list[EventBundle]:
     if not names:
         return list(event_bundles(project))
-    return [event_bundle(project, find_event(project, name)) for name in dict.fromkeys(names)]
+    return [event_bundle(project, event) for event in named_events(project, names)]
 
 
 def sole_event_id(bundles: Sequence[EventBundle]) -> int | None:

@@ -22,7 +22,15 @@ from ..project.waveform_index import recorded_stretches
 from .picking import with_relocation
 from .review import site_name
 
-EVENT_TYPES = ("earthquake", "teleseism", "shot", "explosion", "landslide", "ice quake", "not existing")
+EVENT_TYPES = (
+    "earthquake",
+    "teleseism",
+    "shot",
+    "explosion",
+    "landslide",
+    "ice quake",
+    "not existing",
+)
 _PARTS: tuple[type[Record], ...] = (
     Pick,
     Origin,

@@ -11,9 +11,11 @@ from ..core import location
 from ..core.errors import RiftscopeError
 from ..core.location import LocationSettings, NotLocatableError, Observation
 from ..core.location.locator import require_enough
+from ..core.marine.water_path import AtSea
 from ..core.progress import Progress, no_progress
 from ..core.records import (
     Event,
+    MapLayer,
     Model,
     Option,
     Origin,
@@ -23,12 +25,14 @@ from ..core.records import (
     digest_of,
     new_id,
 )
+from ..core.relief import Ground
 from ..core.stations import StationIndex
 from ..core.traveltime import GridArrivals, Medium
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
 from .batch import Outcome, chosen_events, map_tasks, sole_event_id
+from .ground import ground_surface, project_reliefs
 from .models import find_model, location_model, model_medium, station_delays
 from .options import keep_settings, project_settings
 
@@ -46,6 +50,7 @@ class LocationTask(NamedTuple):
     settings: LocationSettings
     unplaced: int = 0
     """How many picks match no station."""
+    sea: AtSea | None = None
 
     @property
     def digest(self) -> str:
@@ -63,7 +68,10 @@ class LocationTask(NamedTuple):
             )
             for p, s, d in self.observations
         )
-        held = self.event.fixed, self.event.fixed_depth_km
+        known = self.known if self.event.fixed else None
+        place = known and (known.time_ns, known.latitude, known.longitude, known.depth_km)
+        floor_km = self.sea and known and float(self.sea.seafloor(known.latitude, known.longitude))
+        held = self.event.fixed, self.event.fixed_depth_km, place, floor_km
         return digest_of(readings, held, self.model.id, self.model.profile, astuple(self.settings))
 
     @property
@@ -84,7 +92,9 @@ class LocationTask(NamedTuple):
         event = self.event
         if event.fixed and self.known is not None:
             held = replace(self.known, id=new_id(), method="fixed")
-            origin = location.measure_residuals(held, self.observations, self.medium, self.settings)
+            origin = location.measure_residuals(
+                held, self.observations, self.sea or self.medium, self.settings
+            )
         else:
             self.require_enough()
             origin = location.locate(
@@ -104,11 +114,34 @@ class Locator:
     medium: Medium | None
     obstacle: str = "The project has no station positions yet."
     """Why a model has no `medium`."""
+    ground: Ground | None = None
+    """Only where there may be a sea."""
 
     @classmethod
-    def of(cls, project: Project, model: Model | None, settings: LocationSettings) -> "Locator":
-        medium = model_medium(project, model, settings.vp_vs) if model else None
-        return cls(project.stations, model, station_delays(project, model), settings, medium)
+    def of(
+        cls,
+        project: Project,
+        model: Model | None,
+        settings: LocationSettings,
+        stations: StationIndex | None = None,
+    ) -> "Locator":
+        """`stations` are those that an edit is about to store, if not the project's."""
+        stations = stations or project.stations
+        medium = model_medium(project, model, settings.vp_vs, stations.entries()) if model else None
+        is_wet = any(
+            (each.elevation_m or 0.0) < 0.0 for each in stations.entries()
+        ) or project_reliefs(project)
+        ground = ground_surface(project, stations=stations.sites()) if is_wet else None
+        return cls(stations, model, station_delays(project, model), settings, medium, ground=ground)
+
+    def sea_around(self, event: Event, origin: Origin | None) -> AtSea | None:
+        """For a shot that was fired in the water."""
+        if not (
+            event.fixed and origin and origin.depth_km is not None and self.medium and self.ground
+        ):
+            return None
+        sea = AtSea(self.medium, self.ground, self.settings.water_km_s)
+        return sea if sea.floats(origin.latitude, origin.longitude, origin.depth_km) else None
 
     @property
     def is_3d(self) -> bool:
@@ -148,6 +181,7 @@ class Locator:
             self.medium,
             self.settings,
             unplaced,
+            self.sea_around(bundle.event, bundle.origin),
         )
 
     def is_out_of_date(self, bundle: EventBundle) -> bool:
@@ -168,7 +202,7 @@ def project_locator(project: Project) -> Locator:
 
     return project.derived(
         Locator,
-        (Model, StationDelay, Option, *project.STATION_KINDS),
+        (Model, StationDelay, Option, MapLayer, *project.STATION_KINDS),
         build,
     )
 

@@ -45,11 +45,13 @@ def require_vp(project: Project, model: Model) -> None:
         raise RiftscopeError(f"{model.name} has no Vp, so it gives no travel times.")
 
 
-def model_medium(project: Project, model: Model, vp_vs: float) -> Medium | None:
+def model_medium(
+    project: Project, model: Model, vp_vs: float, stations: list[Station] | None = None
+) -> Medium | None:
     """None for a 3-D model while there are no stations. Its time fields outlast most edits."""
     if model.profile:
         return FirstArrivals(model.profile, vp_vs)
-    stations = project.records(Station)
+    stations = stations or project.records(Station)
     places = frozenset((each.latitude, each.longitude, each.depth_km) for each in stations)
     kept: dict[object, GridArrivals] = project.derived(GridArrivals, (), dict)
     if places and (key := (model.grid_digest, places, vp_vs)) not in kept:

@@ -10,6 +10,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.geodesy import distance_azimuth
 from ..core.location import NotLocatableError
+from ..core.marine.placement import WATER_WAVE
 from ..core.mechanism import (
     MechanismSettings,
     PolarityFit,
@@ -112,8 +113,11 @@ class EventReview:
             StationPath(x, azimuth_deg, {}, {}, {}, {}) for x, azimuth_deg in geometry.tolist()
         ]
         if self.trace_rays and medium and origin.depth_km is not None:
-            waves = np.array([["P"], ["S"]])
-            rays = medium.rays_to(
+            waves, sea = (
+                np.array([["P"], ["S"]]),
+                self.locator.sea_around(self.bundle.event, origin),
+            )
+            rays = (sea or medium).rays_to(
                 stations, waves, origin.latitude, origin.longitude, origin.depth_km
             )
             for station, path, both in zip(
@@ -127,12 +131,17 @@ class EventReview:
                     path.predicted_ns[wave] = origin.time_ns + to_ns(delayed_s)
                     path.leaving_deg[wave], path.takeoff_deg[wave] = ray[1:3]
                     path.slowness_s_km[wave] = ray[3]
+                if sea and (station.elevation_m or 0.0) < 0.0:
+                    length_km = math.hypot(path.distance_km, station.depth_km - origin.depth_km)
+                    path.predicted_ns[WATER_WAVE] = origin.time_ns + to_ns(
+                        length_km / sea.water_km_s
+                    )
         return dict(zip(self.stations, paths, strict=True))
 
     @property
     def timed_paths(self) -> dict[str, StationPath]:
         """Those to which the model has rays."""
-        return {site: path for site, path in self.paths.items() if path.predicted_ns}
+        return {site: path for site, path in self.paths.items() if path.takeoff_deg}
 
     def arrival_ns(self, site: str, wave: str, picked: bool = True) -> int | None:
         """When a wave arrives: as picked if the pick is in use, and otherwise as predicted."""
@@ -182,6 +191,9 @@ class EventReview:
                     path.leaving_deg[pick.wave],
                     path.takeoff_deg[pick.wave],
                 )
+            elif path and pick.phase == WATER_WAVE and WATER_WAVE in path.predicted_ns:
+                late_s = seconds_between(path.predicted_ns[WATER_WAVE], pick.time_ns)
+                arrival = Arrival(pick.id, late_s, None, None, *path[:2], None)
             readings.append(Reading(pick, site, arrival, self.locator.settings.uncertainty_s(pick)))
         return readings
 

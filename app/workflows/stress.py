@@ -12,7 +12,7 @@ from ..core.records import Mechanism, digest_of
 from ..core.version import VERSION
 from ..project import Edit, Project
 from ..project.queries import event_summaries, preferred_mechanisms
-from .batch import find_event
+from .batch import named_events
 from .options import keep_settings, project_settings
 
 _OPTION = "stress"
@@ -67,7 +67,7 @@ def fit_stress(
 ) -> tuple[Edit, StoredStress]:
     """From the preferred mechanisms of the named events, or of all."""
     settings = settings or project_settings(project, StressSettings)
-    event_ids = [find_event(project, name).id for name in events] if events else None
+    event_ids = [each.id for each in named_events(project, events)] if events else None
     mechanisms = _inputs(project, event_ids and set(event_ids), settings)
     frames = [Source.of(each).frame for each in mechanisms]
     fit = invert_stress(frames, settings, [each.is_fault for each in mechanisms], progress)

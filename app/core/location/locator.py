@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import RiftscopeError
 from ..geodesy import LocalFrame, distance_azimuth
+from ..marine.water_path import AtSea
 from ..profile import VelocityProfile
 from ..records import Arrival, Origin
 from ..times import seconds_between, to_ns
@@ -129,7 +130,7 @@ def _locate(
 def measure_residuals(
     origin: Origin,
     observations: Sequence[Observation],
-    model: VelocityProfile | Medium,
+    model: VelocityProfile | Medium | AtSea,
     settings: LocationSettings | None = None,
 ) -> Origin:
     """The same hypocentre with the residuals and rays of these picks, as for a shot."""
@@ -139,7 +140,12 @@ def measure_residuals(
     if origin.depth_km is None or not weights.any():
         raise NotLocatableError("Residuals need a depth and a pick at a known station.")
     origin = _with_arrivals(
-        origin, observations, as_medium(model, settings), settings, weights, np.zeros(len(weights))
+        origin,
+        observations,
+        model if isinstance(model, AtSea) else as_medium(model, settings),
+        settings,
+        weights,
+        np.zeros(len(weights)),
     )
     notes = [note for note in origin.notes if not note.startswith(_NO_RAY)]
     return replace(origin, notes=(*notes, *_ray_notes(origin, observations)))
@@ -207,7 +213,7 @@ def _recentred(descent: Descent, fit: Fit) -> Fit:
 def _with_arrivals(
     origin: Origin,
     observations: Sequence[Observation],
-    model: Medium,
+    model: Medium | AtSea,
     settings: LocationSettings,
     weights: Floats,
     importance: Floats,

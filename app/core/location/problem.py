@@ -36,6 +36,13 @@ class LocationSettings(Settings):
         "km",
         (-9.0, 700.0),
     )
+    water_km_s: float = setting(
+        1.5,
+        "Speed of sound",
+        "The mean through the sea, for shots fired in it.",
+        "km/s",
+        (1.3, 1.7),
+    )
     reject_blunders: bool = setting(
         True, "Reject blunders", "Weight down picks that the others contradict."
     )

@@ -33,6 +33,7 @@ ACTIONS = (
             ("file.new", "New project…", "Ctrl+N"),
             ("file.open", "Open project…", "Ctrl+O"),
             ("example.krafla", "Open the Krafla example (synthetic)"),
+            ("example.ridge", "Open the ridge example (synthetic)"),
             ("example.unterhaching", "Open the Unterhaching example"),
         ],
         [
@@ -91,6 +92,7 @@ ACTIONS = (
         [
             ("pick.p", "Pick P at the cursor", "P", "A"),
             ("pick.s", "Pick S at the cursor", "S"),
+            ("pick.water", "Pick the water wave at the cursor", "Shift+W"),
             ("pick.named", "Pick another phase at the cursor…", "Shift+P"),
             ("pick.snap", "Snap to the onset near the cursor", "Shift+A"),
             ("pick.delete", "Delete the pick", "Del", "Backspace", "B"),
@@ -156,6 +158,31 @@ ACTIONS = (
         ],
     ),
     *_menu(
+        "Catalogue",
+        [
+            ("map.lasso", "Lasso?", "Shift+V"),
+            ("catalogue.clear_filter", "Clear the filter and the choice", "Ctrl+D"),
+            ("catalogue.keep_group", "Keep these events as a group…", "Ctrl+G"),
+            ("catalogue.play", "Play through time?", "Ctrl+Space"),
+        ],
+        [
+            ("catalogue.keep_section", "Keep this section…"),
+            ("catalogue.below_ground", "Depths below the ground or seafloor?"),
+        ],
+    ),
+    *_menu(
+        "Network",
+        [
+            ("network.delays", "Find station delays"),
+            ("network.reversals", "Find reversed sensors"),
+            ("network.accept_reversal", "Accept the proposed reversal"),
+        ],
+        [
+            ("network.place", "Place instruments by their water waves"),
+            ("network.orient", "Orient horizontal sensors"),
+        ],
+    ),
+    *_menu(
         "Mechanism",
         [
             ("mechanism.accept", "Accept the mechanism", "Ctrl+Return"),
@@ -173,6 +200,7 @@ ACTIONS = (
         ],
         [
             ("mechanism.fit_all", "Fit all mechanisms", "Ctrl+Shift+M"),
+            ("mechanism.fit_chosen", "Fit the chosen or filtered events"),
             ("mechanism.fit_tensors", "Fit all as full tensors"),
             ("mechanism.composite", "Give the chosen events their composite"),
             ("mechanism.stress", "Invert for stress"),
@@ -200,6 +228,8 @@ ACTIONS = (
             ("view.records", "Records?", "Ctrl+6"),
             ("view.stress", "Stress?", "Ctrl+7"),
             ("view.tomography", "Tomography?", "Ctrl+8"),
+            ("view.statistics", "Statistics?", "Ctrl+9"),
+            ("view.network", "Network?", "Ctrl+0"),
         ],
         [
             ("view.reset", "Reset the view", "R"),
@@ -207,6 +237,7 @@ ACTIONS = (
             ("map.cloud", "Probability cloud?", "Shift+C"),
             ("map.beachballs", "Beachballs?", "Shift+B"),
             ("map.model", "Model slices?", "Shift+M"),
+            ("map.plain", "Hide the relief?"),
             ("map.shifts", "Shifts from the former model?"),
         ],
         [("view.reset_layout", "Restore the panels"), ("view.dark", "Dark theme?", "Ctrl+T")],
@@ -225,7 +256,7 @@ ACTIONS = (
 _IN_TOOLBARS = {
     "map.draw_section": "Section",
     "map.beachballs": "Beachballs",
-    "map.cloud": "Cloud",
+    "catalogue.play": "Play",
     "map.model": "Model",
     "map.shifts": "Shifts",
     "view.reset": "Reset",

@@ -18,6 +18,7 @@ def name_axes(plot: pg.PlotWidget, bottom: str, left: str) -> None:
         axis.enableAutoSIPrefix(False)
         axis.autoSIPrefixScale = 1.0  # switching it off leaves the last factor in force
         axis.setLabel(title)
+        axis.showLabel(bool(title))
         axis.setStyle(maxTickLevel=2 if axis.logMode else 1, tickLength=4)
         axis.logTickStrings = partial(_log_labels, axis)
 

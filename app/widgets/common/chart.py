@@ -50,14 +50,16 @@ class Chart(Plot):
         synthetic: bool = False,
         log_x: bool = False,
         log_y: bool = False,
+        time_axis: bool = False,
     ) -> None:
-        super().__init__(equal_scales=False)
+        super().__init__(False, time_axis)
         self.series: Sequence[Series] = ()
         self.caption = self.advice = ""
         self.legend_corner = (1.0, 0.0)
         self._synthetic, self._logs = synthetic, np.array([log_x, log_y])
         for side, is_log in (("bottom", log_x), ("left", log_y)):
-            self.getAxis(side).setLogMode(is_log)
+            if is_log:
+                self.getAxis(side).setLogMode(True)
         self.set_titles(bottom, left)
         self.layer = self.add_layer(self._draw, keep=True)
         self.layer.setZValue(1)
@@ -110,7 +112,8 @@ class Chart(Plot):
         for each in self.series:
             self._draw_series(painter, viewport, each)
         painter.setPen(pen(theme().text))
-        text_at(painter, 8.0, 2.0, self.caption, (0.0, 0.0))
+        for row, line in enumerate(self.caption.splitlines()):
+            text_at(painter, 8.0, 2.0 + row * painter.fontMetrics().height(), line, (0.0, 0.0))
         self._draw_legend(painter, viewport.area)
         if self._synthetic and self.series:
             draw_synthetic_mark(painter, viewport.area)

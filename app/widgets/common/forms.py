@@ -1,8 +1,10 @@
 """A form derived from a settings class."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Generic, TypeVar
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QWidget
 
 from ...core.errors import RiftscopeError
 from ...core.settings import Parameter, Settings
@@ -11,22 +13,38 @@ Kind = TypeVar("Kind", bound=Settings)
 
 
 class SettingsForm(QWidget, Generic[Kind]):
-    def __init__(self, settings: Kind, compact: bool = False) -> None:
+    def __init__(
+        self, settings: Kind, compact: bool = False, rows: Mapping[str, Sequence[str]] | None = None
+    ) -> None:
+        """`rows` gives the title of each row and the settings in it, if not one row for each."""
         super().__init__()
-        self._kind = type(settings)
+        self._shown, self._parameters = (
+            settings,
+            {each.name: each for each in settings.parameters()},
+        )
         self.editors: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
-        rows = QFormLayout(self)
+        layout = QFormLayout(self)
         if compact:
-            rows.setContentsMargins(8, 6, 8, 6)
-            rows.setVerticalSpacing(4)
-        for parameter in settings.parameters():
-            declared = parameter.declaration
-            editor = self.editors[parameter.name] = _editor(parameter, compact)
-            editor.setToolTip(f"{declared.help}\nOn the command line: {parameter.flag}")
-            rows.addRow(declared.label + (f" ({declared.unit})" if declared.unit else ""), editor)
+            layout.setContentsMargins(8, 6, 8, 6)
+            layout.setVerticalSpacing(4)
+        titled = [(_title(each), [name]) for name, each in self._parameters.items()]
+        for title, names in rows.items() if rows else titled:
+            for parameter in map(self._parameters.__getitem__, names):
+                editor = self.editors[parameter.name] = _editor(parameter, compact)
+                editor.setToolTip(
+                    f"{_title(parameter)}. {parameter.declaration.help}\nOn "
+                    f"the command line: {parameter.flag}"
+                )
+            if len(names) == 1:
+                layout.addRow(title, editor)
+            else:
+                layout.addRow(title, side_by_side := QHBoxLayout())
+                for name in names:
+                    side_by_side.addWidget(self.editors[name])
         self.show_settings(settings)
 
     def show_settings(self, settings: Kind) -> None:
+        self._shown = settings
         for name, editor in self.editors.items():
             value = getattr(settings, name)
             text = "" if value is None else str(value)
@@ -40,10 +58,13 @@ class SettingsForm(QWidget, Generic[Kind]):
 
     def settings(self) -> Kind:
         """Raises RiftscopeError if an entry is not allowed."""
-        parameters = self._kind.parameters()
-        return self._kind(
-            **{each.name: _value(each, self.editors[each.name]) for each in parameters}
-        )
+        values = {name: _value(self._parameters[name], each) for name, each in self.editors.items()}
+        return replace(self._shown, **values)
+
+
+def _title(parameter: Parameter) -> str:
+    declared = parameter.declaration
+    return declared.label + f" ({declared.unit})" * bool(declared.unit)
 
 
 def _editor(parameter: Parameter, compact: bool) -> QCheckBox | QComboBox | QLineEdit:

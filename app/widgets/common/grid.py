@@ -95,7 +95,8 @@ class Grid(QTableView, Generic[Item]):
     def __init__(self, columns: Sequence[Column[Item]], sort_by: int) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         configured(self, focusPolicy=NO_FOCUS)
-        self.columns, self.items = columns, list[Item]()
+        self.columns = columns
+        self.items: Sequence[Item] = []
         self.flag: Callable[[Item], tuple[str | None, str | None]] = lambda item: (None, None)
         """The colour of a row that stands out, and why it does."""
         self._is_current: Callable[[Item], bool] = lambda item: False
@@ -113,11 +114,14 @@ class Grid(QTableView, Generic[Item]):
         header.setMinimumSectionSize(12)
         header.setSectionsClickable(True)
         header.setSortIndicator(sort_by, Qt.SortOrder.AscendingOrder)
-        header.sortIndicatorChanged.connect(lambda: self.show_items(self.items))
+        header.sortIndicatorChanged.connect(lambda: self.sort_again())
         for index, column in enumerate(columns):
             widths = map(self.fontMetrics().horizontalAdvance, (column.widest, column.title))
             header.resizeSection(index, max(widths) + 11)
         self.pressed.connect(self._pressed)
+
+    def sort_again(self) -> None:
+        self.show_items(self.items)
 
     def show_items(self, items: Sequence[Item]) -> None:
         header = self.horizontalHeader()
@@ -127,7 +131,9 @@ class Grid(QTableView, Generic[Item]):
             key=value,
             reverse=header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
         )
-        ordered = known + [item for item in items if value(item) is None]
+        self.show_ordered(known + [item for item in items if value(item) is None])
+
+    def show_ordered(self, ordered: Sequence[Item]) -> None:
         if len(ordered) == len(self.items):
             before, self.items = self.items, ordered
             # Only the rows that differ: repainting a whole table takes longer than a location.

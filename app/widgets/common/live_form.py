@@ -1,5 +1,6 @@
 """A settings form that stands in a panel, and stores each change as an edit."""
 
+from collections.abc import Mapping, Sequence
 from typing import Generic
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFrame, QScrollArea
@@ -11,12 +12,14 @@ from .session import Session
 
 
 class LiveForm(QScrollArea, Generic[Kind]):
-    def __init__(self, session: Session, kind: type[Kind]) -> None:
+    def __init__(
+        self, session: Session, kind: type[Kind], rows: Mapping[str, Sequence[str]] | None = None
+    ) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self._session, self._kind = session, kind
         self._shown = project_settings(session.project, kind)
-        self.form = SettingsForm(self._shown, compact=True)
+        self.form = SettingsForm(self._shown, True, rows)
         self.setWidget(self.form)
         for editor in self.form.editors.values():
             if isinstance(editor, QCheckBox):

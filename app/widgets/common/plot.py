@@ -120,9 +120,12 @@ class _Box(pg.ViewBox):
 class Plot(pg.PlotWidget):
     """Drag pans and the wheel zooms."""
 
-    def __init__(self, equal_scales: bool = True) -> None:
+    def __init__(self, equal_scales: bool = True, time_axis: bool = False) -> None:
+        """On a `time_axis`, x is in seconds since 1970 and is shown as UTC."""
         box = _Box()
-        super().__init__(viewBox=box)
+        super().__init__(
+            viewBox=box, axisItems={"bottom": pg.DateAxisItem(utcOffset=0)} if time_axis else None
+        )
         self.box = box
         self.layers: list[Layer] = []
         self.box.setAspectLocked(equal_scales)

@@ -5,23 +5,28 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...core.errors import RiftscopeError
 from ...core.geodesy import SectionLine
 from ...core.progress import Progress
-from ...core.records import Event, Pick
+from ...core.records import Event, MapLayer, Origin, Pick
+from ...core.relief import Ground
 from ...formats.contents import EventBundle
 from ...project import Change, Edit, Project, Step
 from ...project.queries import event_bundle
 from ...workflows import picking
+from ...workflows.batch import NOTHING_CHOSEN
+from ...workflows.catalogue import Catalogue
+from ...workflows.ground import ground_surface
 from ...workflows.locating import project_locator, warm_up
 from ...workflows.review import EventReview, review_event
 from .actions import Actions
-from .catalogue import Catalogue
 from .cloud import CloudSampler
 from .jobs import Jobs
 from .probe import Probe
+from .scope import Scope
 from .selection import Selection
 
 if TYPE_CHECKING:
@@ -39,6 +44,7 @@ class Session(QObject):
     review_changed = Signal()
     """The current event reads differently: it is another, was edited, or is being dragged."""
     catalogue_changed = Signal()
+    """The events, or which of them pass the filter."""
     preference_changed = Signal(str)
     about_to_run = Signal()
     """Forms store what has been typed into them."""
@@ -50,7 +56,7 @@ class Session(QObject):
         super().__init__(parent)
         self.project, self.actions, self.is_synthetic = project, actions, project.synthetic
         self.jobs, self.selection = Jobs(self, hold_ms=30), Selection(project, self)
-        self.catalogue = Catalogue.of(project)
+        self.catalogue, self.scope = Catalogue(project), Scope(self)
         self.review: EventReview | None = None
         self.is_dragging, self.remembers_views = False, True
         self._default_section: SectionLine | None = None
@@ -111,13 +117,20 @@ class Session(QObject):
         return ModelLook(self)
 
     def chosen_names(self) -> list[str] | None:
-        """Of the events that are chosen to be taken together; None stands for all."""
-        group = self.selection.group
-        return (
-            [each.name for each in self.catalogue.events if each.id in group] or None
-            if group
-            else None
-        )
+        """Of the events that tools work on; None stands for all."""
+        if (chosen := self.scope.chosen()) is None:
+            return None
+        return self.catalogue.texts("name", np.flatnonzero(chosen)) or [NOTHING_CHOSEN]
+
+    @property
+    def ground(self) -> Ground | None:
+        def build() -> Ground | None:
+            try:
+                return ground_surface(self.project)
+            except RiftscopeError:
+                return None
+
+        return self.project.derived(Ground, (MapLayer, *self.project.STATION_KINDS), build)
 
     def select_named(self, name: str) -> None:
         for event in self.project.records(Event, name=name)[:1]:
@@ -151,10 +164,11 @@ class Session(QObject):
             self._review_again()
 
     def _follow(self, change: Change) -> None:
-        if change.event_id is None:
-            self.catalogue, self._default_section = Catalogue.of(self.project), None
-        else:
-            self.catalogue = self.catalogue.with_event_reread(self.project, change.event_id)
+        if change.event_id is not None:
+            self.catalogue = self.catalogue.with_event_reread(change.event_id)
+        elif change.touches(Event, Origin, Pick, MapLayer, *self.project.STATION_KINDS):
+            self.catalogue, self._default_section = Catalogue(self.project), None
+        self.scope.follow()
         self.catalogue_changed.emit()
         if not self._keep_selection_valid():
             self._review_again()
@@ -162,11 +176,11 @@ class Session(QObject):
 
     def _keep_selection_valid(self) -> bool:
         """Move to the nearest event if the current one is gone. Returns whether it moved."""
-        before, events = self.selection.event_id, self.catalogue.events
-        if before not in self.catalogue.rows:
-            time_ns = (self.review.bundle.time_ns if self.review else None) or 0
-            nearest = min(events, key=lambda each: abs((each.time_ns or 0) - time_ns), default=None)
-            self.selection.select_event(nearest.id if nearest else None)
+        before, catalogue = self.selection.event_id, self.catalogue
+        if catalogue.row(before) is None:
+            time_ns = (self.review.bundle.time_ns if self.review else None) or -(2**63)
+            apart = np.nan_to_num(np.abs(catalogue.column("time_ns") - time_ns), nan=np.inf)
+            self.selection.select_event(int(catalogue.ids[apart.argmin()]) if len(apart) else None)
         return self.selection.event_id != before
 
     def _stored_bundle(self) -> EventBundle | None:
@@ -244,7 +258,7 @@ class Session(QObject):
         def arrive(taken: Step | None) -> None:
             if taken:
                 self.informed.emit(f"{verb}: {taken.label}")
-                if taken.event_id in self.catalogue.rows:
+                if self.catalogue.row(taken.event_id) is not None:
                     self.selection.select_event(taken.event_id)
 
         if step and step.event_id is not None:

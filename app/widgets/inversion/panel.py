@@ -89,7 +89,7 @@ class InversionPanel(View):
         )
         names = session.chosen_names()
         self.scope.setText(
-            f"Only the {counted(len(names), 'chosen event')}."
+            f"Only the {counted(len(names), 'event')} chosen or filtered."
             if names
             else "All events that are good enough."
         )

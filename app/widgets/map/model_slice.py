@@ -9,10 +9,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
-from ..common.colours import Colours
+from ..common.colours import Colours, ColourScale
 from ..common.painting import draw_image, polygon, round_ticks, small_font, text_at
 from ..common.plot import Viewport
 from ..common.theme import pen
+from .underlay import cell_centres, region_pixels
 
 if TYPE_CHECKING:
     from ..common.model_look import Picture
@@ -34,11 +35,8 @@ class ModelSlice:
     def cut(cls, picture: "Picture", region: QRectF, places: Places) -> "ModelSlice":
         from skimage.measure import find_contours
 
-        share = (np.arange(_CELLS) + 0.5) / _CELLS
         corner, size = np.array(region.topLeft().toTuple()), np.array(region.size().toTuple())
-        latitude, longitude, depth_km = places(
-            *np.meshgrid(*(corner[:, None] + np.outer(size, share)))
-        )
+        latitude, longitude, depth_km = places(*cell_centres(region, _CELLS))
         grid = picture.grid
         point = [*grid.to_grid(latitude, longitude), depth_km]
         for axis, (low, high) in enumerate(grid.inner_bounds()):
@@ -56,9 +54,12 @@ class ModelSlice:
         ]
         return cls(region, picture, picture.colours(*point), contours)
 
+    @property
+    def scale(self) -> ColourScale:
+        return self.picture.scale
+
     def draw(self, painter: QPainter, viewport: Viewport) -> None:
-        corners = self.region.topLeft().toTuple(), self.region.bottomRight().toTuple()
-        draw_image(painter, viewport.pixels(*np.transpose(corners)), self.colours)
+        draw_image(painter, region_pixels(self.region, viewport), self.colours)
         painter.setFont(small_font())
         for text, line in self.contours:
             points = viewport.pixels(*line.T)

@@ -1,25 +1,28 @@
-"""What the map and the section share: the catalogue on a plane, and selection by click."""
+"""What the map and the section share: the catalogue on a plane, and selection by click or lasso."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ...core.mechanism import Source
 from ...core.records import Origin
 from ...project.queries import former_places, preferred_mechanisms
 from ..common.colours import ColourScale, draw_colour_bar
+from ..common.dots import MOST_AS_SYMBOLS, Dots
 from ..common.painting import draw_advice, draw_synthetic_mark, nearest, polygon
-from ..common.plot import Plot, Viewport
+from ..common.plot import Drag, Plot, Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
 from ..common.view import View
 from . import symbols
 from .beachballs import draw_beachballs, uncrowded
 from .model_slice import ModelSlice, Places
+from .underlay import Underlay
 
 _SWITCHES = ("map.cloud", "map.beachballs", "map.model", "map.shifts")
+_LASSO_STEP_PIXELS, _MOST_CORNERS = 5.0, 120
 
 
 class SeismicityView(View):
@@ -28,25 +31,30 @@ class SeismicityView(View):
     def __init__(self, session: Session, legend: bool) -> None:
         super().__init__(session)
         self.plot, self._legend = Plot(), legend
-        self.event_points = self.station_points = np.empty((0, 2))
+        self.station_points = np.empty((0, 2))
         """In the plot's km, NaN for what is not on it."""
+        self.dots: Dots | None = None
         self.plane: Floats = np.eye(3)[:2]
         """The plot's axes as north-east-down unit vectors."""
-        self.advice = ""
+        self.advice, self._lasso, self._follows_model = "", list[Floats](), False
         self.scale: ColourScale | None = None
-        self.background = self.plot.add_layer(self.draw_background, keep=True)
-        self.slice: ModelSlice | None = None
-        self._slice_layer = self.plot.add_layer(self._draw_slice, keep=True)
+        self.add_backdrop()
+        self.model = Underlay(session, self.plot, "slice")
         self._events = self.plot.add_layer(self._draw_events, keep=True)
         self.overlay = self.plot.add_layer(self.draw_overlay)
         self.plot.box.clicked.connect(self._select_at)
+        self.plot.box.grab = self._begin_lasso
+        self.plot.box.sigRangeChanged.connect(self.make_underlays)
         self.handlers["view.reset"] = self.fit
         self.handlers |= {name: session.switch(name) for name in _SWITCHES}
         self.follow(self.plot.restyle)
         self.follow(self.show_catalogue, session.catalogue_changed, session.preference_changed)
-        self._follows_model = False
-        self.follow(self.cut_model, session.preference_changed, self.selection.section_changed)
-        self.plot.box.sigRangeChanged.connect(self.cut_model)
+        self.follow(
+            self.make_underlays,
+            session.changed,
+            session.preference_changed,
+            self.selection.section_changed,
+        )
         self.follow(
             self.overlay.refresh,
             session.review_changed,
@@ -54,6 +62,9 @@ class SeismicityView(View):
             self.selection.origin_changed,
             session.cloud.changed,
         )
+
+    def add_backdrop(self) -> None:
+        self.background = self.plot.add_layer(self.draw_background, keep=True)
 
     def place(
         self,
@@ -66,124 +77,134 @@ class SeismicityView(View):
         """NaN for what lies beside the view, unless it may lie `anywhere`."""
         raise NotImplementedError
 
+    def place_events(self) -> tuple[Floats, Floats] | None:
+        """As `place`, for the whole catalogue."""
+        raise NotImplementedError
+
     def places(self) -> Places | None:
         """The reverse of `place`, if the view can show a model."""
         raise NotImplementedError
 
-    def cut_model(self) -> None:
-        session, key = self.session, f"slice {id(self)}"
-        places = self.places() if session.preference("map.model", False) else None
-        if places and not self._follows_model:
-            self._follows_model, look = True, session.look
-            self.follow(self.cut_model, look.outdated, look.changed, look.depth_changed)
-        if places:
-            session.look.update()
-        if places and (showing := session.look.showing):
-            view = self.plot.box.viewRect()
-            session.jobs.submit(
-                key,
-                lambda _: ModelSlice.cut(showing.pictures[0], view, places),
-                self._show_slice,
-                supersede=False,
-            )
-        else:
-            session.jobs.cancel(key)
-            self._show_slice(None)
+    def keep_lasso(self, corners: Floats) -> None:
+        raise NotImplementedError
 
-    def _show_slice(self, cut: ModelSlice | None) -> None:
-        if cut or self.slice:
-            self.slice = cut
-            self._slice_layer.refresh()
-
-    def _draw_slice(self, painter: QPainter, viewport: Viewport) -> None:
-        if self.slice:
-            self.slice.draw(painter, viewport)
-
-    def _draw_shifts(self, painter: QPainter, viewport: Viewport, points: Floats) -> None:
-        """A tail from where each event lay in the model before."""
-        former, events = former_places(self.session.project), self.session.catalogue.events
-        rows = [
-            row
-            for row in np.flatnonzero(viewport.contains(points))[
-                : 4 * symbols.MOST_AS_SYMBOLS
-            ].tolist()
-            if events[row].id in former
-        ]
-        places = np.array([former[events[row].id] for row in rows], dtype=float).reshape(-1, 3)
-        ends = np.hstack([viewport.pixels(*self.place(*places.T, anywhere=True).T), points[rows]])
-        painter.setPen(pen(theme().warning, 1.2))
-        painter.drawLines([QLineF(*each) for each in ends[np.isfinite(ends).all(axis=1)].tolist()])
+    def stored_lasso(self) -> Floats | None:
+        raise NotImplementedError
 
     def fit(self) -> None:
         raise NotImplementedError
 
-    def show_catalogue(self) -> None:
-        catalogue, fields = self.session.catalogue, ("latitude", "longitude", "depth_km")
-        self.event_points = self.place(*map(catalogue.column, fields))
-        self.station_points = self.place(
-            *([getattr(s, name) for s in catalogue.stations] for name in fields)
-        )
-        self._colours, self.scale = symbols.event_colours(
-            catalogue, self.session.preference("colour_by", "Depth")
-        )
-        self._radii = symbols.event_radii(catalogue)
-        self._events.refresh()
-
     def draw_background(self, painter: QPainter, viewport: Viewport) -> None:
         """What lies beneath the events."""
 
-    def _draw_events(self, painter: QPainter, viewport: Viewport) -> None:
-        if not len(self.event_points):
-            return
-        points, events = viewport.pixels(*self.event_points.T), self.session.catalogue.events
-        if self.session.preference("ellipses", True):
-            painter.setPen(pen(theme().muted, 0.7, alpha=0.45))
-            errors = np.fmax(*map(self.session.catalogue.column, ("erh_km", "erz_km")))
-            # Ellipses smaller than their symbols are not worth the time.
-            large = np.flatnonzero(
-                viewport.contains(points) & (errors * viewport.pixels_per_km > 3.0)
-            )
-            for index in large if len(large) <= symbols.MOST_AS_SYMBOLS // 4 else ():
-                if covariance := events[index].covariance:
-                    symbols.draw_ellipse(
-                        painter, viewport, self.event_points[index], covariance, self.plane
-                    )
-        if self.session.preference("map.shifts", False):
-            self._draw_shifts(painter, viewport, points)
-        symbols.draw_events(painter, viewport, points, self._radii, self._colours)
-        if self.session.preference("map.beachballs", False):
-            self._draw_mechanisms(painter, viewport, points)
+    def make_underlays(self) -> None:
+        session = self.session
+        places = self.places() if session.preference("map.model", False) else None
+        if places and not self._follows_model:
+            self._follows_model, look = True, session.look
+            self.follow(self.make_underlays, look.outdated, look.changed, look.depth_changed)
+        if places:
+            session.look.update()
+        if places and (showing := session.look.showing):
+            inputs = showing, session.look.depth_km, self.stored_plane, session.scope.below_ground
+            self.model.make(inputs, lambda view: ModelSlice.cut(showing.pictures[0], view, places))
+        else:
+            self.model.make(None, None)
 
-    def _draw_mechanisms(self, painter: QPainter, viewport: Viewport, points: Floats) -> None:
-        """Of the events in view, the largest first. Zooming in makes room for the rest."""
-        known, events = preferred_mechanisms(self.session.project), self.session.catalogue.events
-        rows = [
-            row
-            for row in np.flatnonzero(viewport.contains(points)).tolist()
-            if events[row].id in known
+    @property
+    def stored_plane(self) -> object:
+        """What `place` depends on."""
+        raise NotImplementedError
+
+    def show_catalogue(self) -> None:
+        stations, places = self.session.catalogue.stations, self.place_events()
+        self.station_points = self.place(
+            *(
+                np.array([getattr(s, name) for s in stations])
+                for name in ("latitude", "longitude", "depth_km")
+            )
+        )
+        self.dots, self.scale = self.session.scope.dots(*places) if places else (None, None)
+        self._events.refresh()
+
+    def _draw_events(self, painter: QPainter, viewport: Viewport) -> None:
+        if (dots := self.dots) is None:
+            return
+        wanted = [
+            self.session.preference(*each)
+            for each in (("ellipses", True), ("map.shifts", False), ("map.beachballs", False))
         ]
-        radii = 7.0 + 1.5 * self._radii
-        rows = uncrowded(sorted(rows, key=lambda row: -radii[row]), points, radii)
+        catalogue = self.session.catalogue
+        errors_km = catalogue.kept(
+            "errors", lambda: np.fmax(*map(catalogue.column, ("erh_km", "erz_km")))
+        )
+        wanted[0] &= catalogue.kept("has errors", lambda: bool(np.isfinite(errors_km).any()))
+        rows = dots.in_view(viewport) if any(wanted) else dots.rows[:0]
+        if wanted[0] and len(rows) <= 10 * MOST_AS_SYMBOLS:
+            # Ellipses smaller than their symbols are not worth the time.
+            self._draw_ellipses(
+                painter, viewport, dots, rows[errors_km[rows] * viewport.pixels_per_km > 3.0]
+            )
+        if wanted[1]:
+            self._draw_shifts(painter, viewport, dots, rows[: 4 * MOST_AS_SYMBOLS])
+        dots.draw(painter, viewport)
+        if wanted[2]:
+            self._draw_mechanisms(painter, viewport, dots, rows)
+
+    def _draw_ellipses(self, painter: QPainter, viewport: Viewport, dots: Dots, rows: Ints) -> None:
+        painter.setPen(pen(theme().muted, 0.7, alpha=0.45))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        events = self.session.catalogue.some(
+            rows if len(rows) <= MOST_AS_SYMBOLS // 4 else rows[:0]
+        )
+        for event, row in zip(events, rows.tolist(), strict=False):
+            if covariance := event.covariance:
+                symbols.draw_ellipse(painter, viewport, dots.place(row), covariance, self.plane)
+
+    def _draw_shifts(self, painter: QPainter, viewport: Viewport, dots: Dots, rows: Ints) -> None:
+        """A tail from where each event lay in the model before."""
+        former, nowhere = former_places(self.session.project), (np.nan,) * 3
+        places = np.array(
+            [former.get(each, nowhere) for each in self.session.catalogue.ids[rows].tolist()],
+            dtype=float,
+        )
+        ends = np.hstack(
+            [
+                viewport.pixels(*self.place(*places.reshape(-1, 3).T, anywhere=True).T),
+                dots.pixels(viewport, rows),
+            ]
+        )
+        painter.setPen(pen(theme().warning, 1.2))
+        painter.drawLines([QLineF(*each) for each in ends[np.isfinite(ends).all(axis=1)].tolist()])
+
+    def _draw_mechanisms(
+        self, painter: QPainter, viewport: Viewport, dots: Dots, rows: Ints
+    ) -> None:
+        """Of the events in view, the largest first. Zooming in makes room for the rest."""
+        known, catalogue = preferred_mechanisms(self.session.project), self.session.catalogue
+        rows = rows[catalogue.column("has_mechanism")[rows] > 0.0]
+        points, radii = dots.pixels(viewport, rows), 7.0 + 1.5 * dots.radii[rows]
+        kept = uncrowded(np.argsort(-radii, kind="stable").tolist(), points, radii)
         right, up = self.plane * [[1.0], [-1.0 if self.plot.box.yInverted() else 1.0]]
-        sources = [Source.of(known[events[row].id]) for row in rows]
-        draw_beachballs(painter, points[rows], radii[rows], sources, right, up)
+        sources = [Source.of(known[each]) for each in catalogue.ids[rows[kept]].tolist()]
+        draw_beachballs(painter, points[kept], radii[kept], sources, right, up)
 
     def current_point(self) -> Floats | None:
         """Of the current event, which follows a pick that is being dragged."""
         if (origin := self.session.review.origin if self.session.review else None) is None:
             return None
         depth_km = np.nan if origin.depth_km is None else origin.depth_km
-        point: Floats = self.place([origin.latitude], [origin.longitude], [depth_km])[0]
-        return point if np.isfinite(point).all() else None
+        points = self.place([origin.latitude], [origin.longitude], [depth_km])
+        return points[0] if len(points) and np.isfinite(points).all() else None
 
     def draw_overlay(self, painter: QPainter, viewport: Viewport) -> None:
         review, point = self.session.review, self.current_point()
         if len(self.station_points):
-            picked = review.readings_by_site if review else ()
-            pixels, stations = (
-                viewport.pixels(*self.station_points.T),
+            picked, stations = (
+                review.readings_by_site if review else (),
                 self.session.catalogue.stations,
             )
+            pixels = viewport.pixels(*self.station_points.T)
             symbols.draw_stations(
                 painter, viewport, stations, pixels, picked, self.selection.station
             )
@@ -198,12 +219,22 @@ class SeismicityView(View):
                 symbols.draw_ellipse(
                     painter, viewport, point.tolist(), review.origin.covariance, self.plane
                 )
+        if (lasso := np.array(self._lasso) if self._lasso else self.stored_lasso()) is not None:
+            painter.setPen(pen(theme().accent, 1.3, dashed=True))
+            painter.setBrush(shade(theme().accent, 0.06))
+            painter.drawPolygon(polygon(viewport.pixels(*lasso.T)))
         scales = (
-            (self.scale, self.slice.picture.scale if self.slice else None) if self._legend else ()
+            (self.scale, self.model.shown.scale if self.model.shown else None)
+            if self._legend
+            else ()
         )
         for row, scale in enumerate(filter(None, scales)):
-            top = viewport.area.bottom() - 72.0 - 54.0 * row
-            box = QRectF(viewport.area.right() - 196.0, top, 188.0, 50.0)
+            box = QRectF(
+                viewport.area.right() - 196.0,
+                viewport.area.bottom() - 72.0 - 54.0 * row,
+                188.0,
+                50.0,
+            )
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(shade(theme().canvas, 0.85))
             painter.drawRoundedRect(box, 4.0, 4.0)
@@ -232,11 +263,32 @@ class SeismicityView(View):
 
     def _select_at(self, point: Floats) -> None:
         viewport, catalogue = self.plot.view_port(), self.session.catalogue
-        event, station = (
-            nearest(viewport.pixels(*each.T), point)
-            for each in (self.event_points, self.station_points)
-        )
+        event = self.dots.nearest(viewport, point) if self.dots else None
+        station = nearest(viewport.pixels(*self.station_points.T), point)
         if station and not (event and event < station):
             self.selection.select_station(catalogue.stations[station[1]].name)
         elif event:
-            self.selection.select_event(catalogue.events[event[1]].id)
+            self.selection.select_event(int(catalogue.ids[event[1]]))
+
+    def _begin_lasso(self, pixels: Floats) -> Drag | None:
+        if not (self.session.actions["map.lasso"].isChecked() and self.dots):
+            return None
+        self._lasso = [np.array(self.plot.box.mapToView(QPointF(*pixels)).toTuple())]
+        return self._extend_lasso
+
+    def _extend_lasso(self, to: QPointF, finished: bool) -> None:
+        point = np.array(to.toTuple())
+        if (
+            np.hypot(*(point - self._lasso[-1])) * self.plot.view_port().pixels_per_km
+            > _LASSO_STEP_PIXELS
+        ):
+            self._lasso.append(point)
+        if finished:
+            corners, self._lasso = (
+                np.array(self._lasso[:: len(self._lasso) // _MOST_CORNERS + 1]),
+                [],
+            )
+            self.session.actions["map.lasso"].setChecked(False)
+            if len(corners) >= 3:
+                self.keep_lasso(corners)
+        self.overlay.refresh()

@@ -10,10 +10,14 @@ from PySide6.QtWidgets import QSlider
 
 from ...core.arrays import Floats
 from ...core.geodesy import LocalFrame, bulk_range
-from ...core.records import MapLayer
+from ...core.records import MapLayer, Section
+from ...core.seismicity.filtering import rows_text
 from ...project import Change
+from ...workflows.ground import relief_alone
+from ...workflows.groups import named_sections
 from ..common.controls import NO_FOCUS, checkbox, chooser, configured, filler, stretch
-from ..common.painting import shown
+from ..common.dots import COLOUR_BY
+from ..common.painting import shown, small_font, text_at
 from ..common.plot import Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
@@ -21,7 +25,7 @@ from .backdrop import Coast, Region, draw_graticule, draw_map_lines, draw_scale_
 from .model_slice import Places
 from .section_tool import SectionTool
 from .seismicity import SeismicityView
-from .symbols import COLOUR_BY
+from .underlay import ShadedRelief, Underlay
 
 _RECENTRE_KM = 100.0
 
@@ -30,11 +34,12 @@ class MapView(SeismicityView):
     """The plot's axes are east and north in km. A `compact` map has no controls or section line."""
 
     def __init__(self, session: Session, compact: bool = False) -> None:
-        super().__init__(session, legend=not compact)
         self.frame: LocalFrame | None = None
+        self._compact = compact
+        super().__init__(session, legend=not compact)
         self.coast: Coast | None = None
         self._coast_asked: tuple[LocalFrame, Region] | None = None
-        self._compact, self._counts = compact, (-1, -1)
+        self._counts = -1, -1
         self.plane = np.eye(3)[[1, 0]]
         self.section_tool = None if compact else SectionTool(session, self.plot)
         if not compact:
@@ -67,8 +72,8 @@ class MapView(SeismicityView):
                 session.actions[name]
                 for name in (
                     "map.draw_section",
+                    "map.lasso",
                     "map.beachballs",
-                    "map.cloud",
                     "map.model",
                     "map.shifts",
                 )
@@ -82,14 +87,18 @@ class MapView(SeismicityView):
         self.depth_slider.valueChanged.connect(self._slide_depth)
         self._model_bar.addWidget(self._depth_text)
         self._model_bar.addWidget(self.depth_slider)
+        self.handlers["map.plain"] = session.switch("map.plain")
+        self.handlers["map.lasso"] = partial(
+            session.informed.emit, "Drag round some events, on the map or in a section."
+        )
         self.handlers["map.draw_section"] = partial(
             session.informed.emit, "Drag on the map from A to B."
         )
         session.actions["map.draw_section"].toggled.connect(self._set_drawing)
 
     def _follow_layers(self, change: Change) -> None:
-        if change.touches(MapLayer):
-            self.background.refresh()
+        if change.touches(MapLayer, Section):
+            self._lines.refresh()
 
     def _set_drawing(self, on: bool) -> None:
         self.plot.box.is_drawing = on
@@ -115,10 +124,35 @@ class MapView(SeismicityView):
             np.array(self._slice_depth_km),
         )
 
-    def cut_model(self) -> None:
+    def place_events(self) -> tuple[Floats, Floats] | None:
+        return self.session.catalogue.east_north(self.frame) if self.frame else None
+
+    @property
+    def stored_plane(self) -> object:
+        return self.frame
+
+    def keep_lasso(self, corners: Floats) -> None:
+        assert self.frame is not None
+        places = np.transpose(self.frame.to_geographic(corners[:, 1], corners[:, 0]))
+        self.session.scope.change("Lasso on the map", polygon=rows_text(places.round(6)))
+
+    def stored_lasso(self) -> Floats | None:
+        corners = self.session.scope.filter.map_corners if self.frame else None
+        return None if corners is None else self.place(corners[:, 0], corners[:, 1], 0.0)
+
+    def add_backdrop(self) -> None:
+        self.background = self.plot.add_layer(self.draw_background, keep=True)
+        self.relief = Underlay(self.session, self.plot, "relief")
+        self._lines = self.plot.add_layer(self._draw_lines, keep=True)
+
+    def make_underlays(self) -> None:
         if not self._compact:
             self._show_depth()
-        super().cut_model()
+        super().make_underlays()
+        relief, frame = relief_alone(self.session.project), self.frame
+        is_shown = relief.reliefs and not self.session.preference("map.plain", False)
+        work = partial(ShadedRelief.of, relief, frame) if is_shown and frame else None
+        self.relief.make((relief.reliefs, frame), work)
 
     def _show_depth(self) -> None:
         is_on = self.session.preference("map.model", False)
@@ -151,6 +185,7 @@ class MapView(SeismicityView):
         if moved:
             self.frame, self.coast = middle, None
             self.background.refresh()
+            self._lines.refresh()
         super().show_catalogue()
         self.advice = "" if self.frame else "Import stations or located events to see them here."
         counts, self._counts = self._counts, (len(catalogue.events), len(catalogue.stations))
@@ -158,11 +193,11 @@ class MapView(SeismicityView):
             self.fit()
 
     def fit(self) -> None:
-        groups = [
-            each[np.isfinite(each[:, 0])] for each in (self.event_points, self.station_points)
-        ]
+        groups = [self.station_points[np.isfinite(self.station_points[:, 0])]]
         if self._compact and (point := self.current_point()) is not None:
-            groups = [point[None], groups[1]]
+            groups.append(point[None])
+        elif self.dots and (bounds := self.dots.bounds()) is not None:
+            groups.append(bounds.T)
         ranges = np.array(
             [[bulk_range(axis) for axis in group.T] for group in groups if len(group)]
         )
@@ -208,7 +243,18 @@ class MapView(SeismicityView):
             self.coast.draw(painter, viewport)
         else:
             painter.fillRect(viewport.area, shade(theme().land))
+
+    def _draw_lines(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.frame is None:
+            return
         draw_map_lines(painter, viewport, self.frame, self.session.project)
+        painter.setFont(small_font(bold=True))
+        for name, line in () if self._compact else named_sections(self.session.project).items():
+            latitude, longitude = np.transpose([line.start, line.end])
+            ends = viewport.pixels(*self.place(latitude, longitude, 0.0).T)
+            painter.setPen(pen(theme().s, 1.4))
+            painter.drawLine(QLineF(*ends.ravel()))
+            text_at(painter, ends[0, 0] + 4.0, ends[0, 1], f"{name} A")
         draw_graticule(
             painter, viewport, self.frame, Region.of(self.frame, self.plot.box.viewRect())
         )

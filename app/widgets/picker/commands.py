@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QLineEdit, QMenu
 
 from ...core.errors import RiftscopeError
+from ...core.marine.placement import WATER_WAVE
 from ...core.progress import Progress
 from ...core.signal import Onset
 from ...core.times import to_ns
@@ -22,7 +23,10 @@ from .rows import Row
 if TYPE_CHECKING:
     from .view import PickerView
 
-_MENU = "p s named snap - up down nodal onset - class0 class1 class2 class3 switch - similar delete"
+_MENU = (
+    "p s water named snap - up down nodal onset - class0 "
+    "class1 class2 class3 switch - similar delete"
+)
 _SNAP_SHARE, _WEAKEST_SNAP = 0.08, 1.5
 
 
@@ -44,6 +48,7 @@ class PickCommands(QObject):
         return {
             "pick.p": partial(self._pick, "P"),
             "pick.s": partial(self._pick, "S"),
+            "pick.water": partial(self._pick, WATER_WAVE),
             "pick.named": self._pick_named,
             "pick.snap": self._snap,
             "pick.delete": editor.delete,

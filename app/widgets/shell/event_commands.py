@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
@@ -52,6 +53,9 @@ class EventCommands(QObject):
                 self._fit_durations,
             ),
             "mechanism.fit_all": partial(self._batch, "Fitted", fit_mechanisms),
+            "mechanism.fit_chosen": lambda: self._batch(
+                "Fitted", fit_mechanisms, None, session.chosen_names()
+            ),
             "mechanism.fit_tensors": partial(
                 self._batch, "Fitted", partial(fit_mechanisms, source="full")
             ),
@@ -100,11 +104,9 @@ class EventCommands(QObject):
 
     def _merge(self, event: Event) -> None:
         catalogue = self._session.catalogue
-        time_ns = catalogue.events[catalogue.rows[event.id]].time_ns or 0
-        others = sorted(
-            (e for e in catalogue.events if e.id != event.id),
-            key=lambda e: abs((e.time_ns or 0) - time_ns),
-        )[:_MOST_TO_MERGE]
+        time_ns = catalogue.events[catalogue.row(event.id) or 0].time_ns or 0
+        nearest = np.argsort(np.abs(catalogue.column("time_ns") - time_ns))[: _MOST_TO_MERGE + 1]
+        others = [each for each in catalogue.some(nearest) if each.id != event.id]
         choices = [
             (
                 f"{e.name}: {seconds_between(time_ns, e.time_ns or 0):+,.1f} "
@@ -135,7 +137,9 @@ class EventCommands(QObject):
         else:
             self._session.informed.emit("There is no other event to merge with.")
 
-    def _batch(self, verb: str, workflow: Batch, event: Event | None = None) -> None:
+    def _batch(
+        self, verb: str, workflow: Batch, event: Event | None = None, names: list[str] | None = None
+    ) -> None:
         def tell(outcomes: Sequence[Outcome[Any]]) -> None:
             failed = [outcome for outcome in outcomes if outcome.result is None]
             text = f"{verb} {len(outcomes) - len(failed):,} of {counted(len(outcomes), 'event')}."
@@ -144,7 +148,7 @@ class EventCommands(QObject):
             )
             signal.emit(text + (f" {failed[0].event.name}: {failed[0].reason}" if failed else ""))
 
-        names = [event.name] if event else None
+        names = [event.name] if event else names
         self._session.run(
             "Working", lambda progress: workflow(self._project, names, progress=progress), tell
         )

@@ -24,6 +24,7 @@ _VIEWS: dict[str, Maker] = {
     "volume": LAYOUTS["model"][0],
     "profile": lazily("volume.models.ModelPanel"),
     "review": lazily("review.view.ReviewPlots"),
+    "timeline": lazily("statistics.timeline.Timeline"),
     "nodes": LAYOUTS["tomography"][0],
     "runs": lazily("inversion.runs.RunPlots"),
     **{name: make for name, (make, _) in LAYOUTS.items()},

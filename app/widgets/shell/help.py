@@ -15,7 +15,7 @@ GESTURES = (
     ("Move a pick; Esc gives up", "Drag it"),
     ("Pick, and sweep out its earliest and latest time", "Ctrl+drag"),
     ("Move one of those bounds", "Drag its handle"),
-    ("Select a stretch of continuous records", "Shift+drag"),
+    ("Select a stretch of records or of the time line", "Shift+drag"),
     ("Pan, zoom", "Drag, wheel"),
     ("Gain", "Shift+wheel"),
     ("Fewer or more stations; scroll them", "Ctrl+wheel; wheel over the names"),

@@ -14,6 +14,7 @@ from ...workflows.options import keep_settings, project_settings
 from ...workflows.picking import PickingSettings
 from ..common.session import Session
 from . import dialogs
+from .catalogue_commands import CatalogueCommands
 from .corrections import CorrectionsDialog
 from .event_commands import EventCommands
 from .exchange_commands import ExchangeCommands
@@ -46,6 +47,7 @@ class ProjectCommands(QObject):
         self.exchange = ExchangeCommands(window, session)
         EventCommands(window, session)
         ModelCommands(window, session)
+        CatalogueCommands(window, session)
         session.changed.connect(self._name_steps)
         self._name_steps()
 

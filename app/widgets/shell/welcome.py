@@ -3,7 +3,14 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QHBoxLayout,
+    QListWidget,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...demo import EXAMPLES
 from ..common.actions import Actions
@@ -18,11 +25,11 @@ class WelcomePage(QWidget):
         super().__init__()
         configured(self, objectName="canvas")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        page = QWidget(maximumWidth=720)
+        page = QWidget(maximumWidth=1040)
         column, title, cards, buttons = (
             QVBoxLayout(page),
             QHBoxLayout(),
-            QHBoxLayout(),
+            QGridLayout(),
             QHBoxLayout(),
         )
         column.setSpacing(12)
@@ -33,9 +40,9 @@ class WelcomePage(QWidget):
         self.cards = {
             name: _card(example.title, example.description) for name, example in EXAMPLES.items()
         }
-        for name, card in self.cards.items():
+        for index, (name, card) in enumerate(self.cards.items()):
             card.clicked.connect(actions[f"example.{name}"].trigger)
-            cards.addWidget(card)
+            cards.addWidget(card, *divmod(index, 3))
         for action_id in ("file.new", "file.open"):
             buttons.addWidget(control := QPushButton(actions[action_id].text()))
             control.clicked.connect(actions[action_id].trigger)

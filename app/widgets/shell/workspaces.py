@@ -37,6 +37,10 @@ _PICKS, _PLOTS, _ORIGINS = map(
     lazily, ("tables.picks.PickTable", "review.view.ReviewPlots", "tables.origins.OriginTable")
 )
 _STEREONET = lazily("stereonet.view.StereonetView")
+_FILTER, _TIMELINE = (
+    Panel("Filter", lazily("statistics.filter.FilterPanel")),
+    lazily("statistics.timeline.Timeline"),
+)
 LAYOUTS: dict[str, tuple[Maker, tuple[Panel, ...]]] = {
     "pick": (
         lazily("picker.view.PickerView"),
@@ -53,11 +57,13 @@ LAYOUTS: dict[str, tuple[Maker, tuple[Panel, ...]]] = {
         lazily("map.view.MapView"),
         (
             _LOCATION,
-            Panel("Picks", _PICKS),
-            Panel("Stations", lazily("tables.stations.StationTable"), behind="Picks"),
-            Panel("Plots", _PLOTS, behind="Picks"),
-            Panel("Origins", _ORIGINS, behind="Picks"),
+            _FILTER,
+            Panel("Picks", _PICKS, behind="Filter"),
+            Panel("Plots", _PLOTS, behind="Filter"),
+            Panel("Origins", _ORIGINS, behind="Filter"),
+            Panel("Plane", lazily("stereonet.plane.PlanePanel"), behind="Filter"),
             Panel("Section", lazily("map.section.SectionView"), _BOTTOM),
+            Panel("Time", _TIMELINE, _BOTTOM, "Section"),
         ),
     ),
     "mechanism": (lazily("stereonet.editor.MechanismEditor"), ()),
@@ -79,6 +85,17 @@ LAYOUTS: dict[str, tuple[Maker, tuple[Panel, ...]]] = {
             Panel("Stereonet", _STEREONET, behind="Inversion"),
             Panel("Runs", lazily("inversion.runs.RunPlots"), _BOTTOM),
             Panel("Verdicts", lazily("tables.ray_changes.RayChangeTable"), _BOTTOM, "Runs"),
+        ),
+    ),
+    "statistics": (
+        lazily("statistics.view.StatisticsView"),
+        (_FILTER, Panel("Counting", lazily("statistics.view.StatisticsForm"))),
+    ),
+    "network": (
+        lazily("network.view.NetworkView"),
+        (
+            Panel("Map", lazily("map.placement.PlacementMap")),
+            Panel("Tools", lazily("network.panel.NetworkPanel")),
         ),
     ),
 }

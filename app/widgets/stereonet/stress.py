@@ -24,7 +24,7 @@ from .disc import chosen_projection
 from .panels import plane_text
 from .populations import AxisNet, Marks, Triangle
 
-SCOPES = ["All events", "Chosen in the table", "Within the section"]
+SCOPES = ["All in the table", "Chosen in the table", "Within the section"]
 _MOST_IN_A_COMPOSITE = 60
 
 
@@ -106,32 +106,31 @@ class StressView(View):
     def _choose(self, index: int) -> None:
         self.selection.select_event(self.entries[index].event.id)
 
-    def _events(self) -> list[EventSummary]:
-        catalogue, scope, line = (
-            self.session.catalogue,
-            self.session.preference("scope", SCOPES[0]),
-            self.session.section,
-        )
+    def _rows(self) -> np.ndarray:
+        """Of the catalogue. The filter, and so a named group, limits all but those chosen by
+        hand.
+        """
+        session, scope = self.session, self.session.preference("scope", SCOPES[0])
         self.scope.setCurrentText(scope)
-        if scope == SCOPES[1]:
-            return [event for event in catalogue.events if event.id in self.selection.group]
+        flags = (
+            session.catalogue.flags_of(list(self.selection.group))
+            if scope == SCOPES[1]
+            else session.scope.flags()
+        )
         if scope == SCOPES[2]:
-            inside = (
-                line.contains(catalogue.column("latitude"), catalogue.column("longitude")).tolist()
-                if line
-                else []
+            flags = flags & (
+                np.isfinite(session.catalogue.along(session.section)) if session.section else False
             )
-            return [
-                event
-                for event, is_inside in zip(catalogue.events, inside, strict=False)
-                if is_inside
-            ]
-        return catalogue.events
+        return np.flatnonzero(flags)
+
+    def _names(self) -> list[str]:
+        return self.session.catalogue.texts("name", self._rows())
 
     def _show_mechanisms(self) -> None:
-        known, events, current_id = (
+        catalogue = self.session.catalogue
+        known, rows, current_id = (
             preferred_mechanisms(self.session.project),
-            self._events(),
+            self._rows(),
             self.selection.event_id,
         )
         current = Source.of(known[current_id]).frame if current_id in known else None
@@ -142,7 +141,7 @@ class StressView(View):
                 own.quality,
                 kagan_angle_deg(frame, current) if current else None,
             )
-            for event in events
+            for event in catalogue.some(rows[catalogue.column("has_mechanism")[rows] > 0.0])
             if (own := known.get(event.id))
         ]
         frames = [each.frame for each in self.entries]
@@ -166,7 +165,7 @@ class StressView(View):
         self.grid.show_items(self.entries)
         self.grid.mark_current(lambda each: each.event.id == current_id)
         self.tally.setText(
-            f"  {counted(len(frames), 'mechanism')} of {counted(len(events), 'event')}"
+            f"  {counted(len(frames), 'mechanism')} of {counted(len(rows), 'event')}"
         )
         self.invert.setEnabled(bool(frames))
         for net in (self.axes, self.stress, self.composite):
@@ -201,7 +200,8 @@ class StressView(View):
         self.stress.update()
 
     def _fit_composite(self) -> None:
-        names, ball = [event.name for event in self._events()], self.composite
+        ball = self.composite
+        names = self._names() if len(self._rows()) <= _MOST_IN_A_COMPOSITE else []
 
         def work(_: Progress) -> tuple[list[FirstMotion], PolarityFit] | str:
             try:
@@ -234,8 +234,8 @@ class StressView(View):
         if not self.entries:
             self.session.informed.emit("These events have no mechanisms.")
             return
-        is_all = self.scope.currentText() == SCOPES[0]
-        names = None if is_all else [event.name for event in self._events()]
+        is_all = self.scope.currentText() == SCOPES[0] and not self.session.scope.filter.is_set
+        names = None if is_all else self._names()
         self.session.run(
             "Inverting",
             lambda progress: stress.fit_stress(self.session.project, names, progress=progress),
@@ -246,7 +246,7 @@ class StressView(View):
         if self.composite.stored is None:
             self.session.informed.emit(self.composite.advice)
             return
-        names = [event.name for event in self._events()]
+        names = self._names()
         self.session.run(
             "Fitting",
             lambda progress: mechanisms.fit_composite(

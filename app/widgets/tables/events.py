@@ -1,15 +1,19 @@
 """The event table, which stays beside every workspace."""
 
+from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 
+import numpy as np
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QGuiApplication
 
 from ...core.records import Event
 from ...core.times import format_time
+from ...core.wording import counted
 from ...project import Change
 from ...project.queries import EventSummary, event_bundle
+from ...workflows.catalogue import Rows
 from ...workflows.events import describe_event
 from ...workflows.locating import project_locator
 from ..common.controls import readout
@@ -40,13 +44,76 @@ _COLUMNS: list[Column[EventSummary]] = [
     Column("Name", attrgetter("name"), "00000000-000000-0"),
     Column("Comment", attrgetter("comment"), "M" * 24),
 ]
-_ALWAYS_SEEN = 5
+_ALWAYS_SEEN, _DEPTH = 5, 3
+_SORT_KEYS = [
+    "time_ns",
+    "reviewed",
+    "magnitude",
+    "depth_km",
+    "pick_count",
+    "rms_s",
+    "gap_deg",
+    "erh_km",
+    "erz_km",
+    "latitude",
+    "longitude",
+    "has_mechanism",
+    "type",
+    "name",
+    "comment",
+]
+
+
+class _EventGrid(Grid[EventSummary]):
+    """Sorts by the catalogue's columns, so that only the rows on show are ever read."""
+
+    items: Rows
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        depth = replace(
+            _COLUMNS[_DEPTH], value=self._depth_km, tip="Depth, as the Catalogue menu has it"
+        )
+        super().__init__([*_COLUMNS[:_DEPTH], depth, *_COLUMNS[_DEPTH + 1 :]], sort_by=0)
+        self.items = session.catalogue.events[:0]
+
+    def _depth_km(self, event: EventSummary) -> float | None:
+        if event.depth_km is None or not self._session.scope.below_ground:
+            return event.depth_km
+        return float(self._session.scope.depths_km[self._session.catalogue.row(event.id) or 0])
+
+    def sort_again(self) -> None:
+        catalogue, scope, header = (
+            self._session.catalogue,
+            self._session.scope,
+            self.horizontalHeader(),
+        )
+        name, is_falling = (
+            _SORT_KEYS[header.sortIndicatorSection()],
+            header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
+        )
+
+        def order() -> np.ndarray:
+            if name in ("type", "name", "comment"):
+                texts = catalogue.texts(name)
+                return np.array(
+                    sorted(range(len(texts)), key=texts.__getitem__, reverse=is_falling), dtype=int
+                )
+            values = scope.depths_km if name == "depth_km" else catalogue.column(name)
+            return np.argsort(-values if is_falling else values, kind="stable")
+
+        rows = catalogue.kept(("order", name, is_falling, scope.below_ground), order)
+        self.show_ordered(catalogue.some(rows[scope.flags()[rows]]))
+
+    @property
+    def current_row(self) -> int | None:
+        return self.items.position(self._session.selection.event_id)
 
 
 class EventTable(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.grid, self.tally = Grid(_COLUMNS, sort_by=0), readout("muted")
+        self.grid, self.tally = _EventGrid(session), readout("muted")
         self._out_of_date: dict[int, bool] = {}
         self.grid.flag = self._flag
         self.grid.chosen.connect(self._clicked)
@@ -66,6 +133,7 @@ class EventTable(View):
         session.changed.connect(self._forget)
         self.follow(self._show_catalogue, session.catalogue_changed, self.selection.group_changed)
         self.follow(self.grid.viewport().update, self.selection.group_changed)
+        self._below_ground = session.scope.below_ground
         self.follow(self._show_current, self.selection.event_changed)
 
     def sizeHint(self) -> QSize:
@@ -95,29 +163,35 @@ class EventTable(View):
         )
 
     def _show_catalogue(self) -> None:
-        events = self.session.catalogue.events
-        self.grid.show_items(events)
-        chosen = len(self.selection.group & self.session.catalogue.rows.keys())
-        waiting = sum(event.latitude is None for event in events)
+        catalogue, scope = self.session.catalogue, self.session.scope
+        self.grid.sort_again()
+        if self._below_ground != scope.below_ground:
+            self._below_ground = scope.below_ground
+            self.grid.viewport().update()
+        count, shown = len(catalogue.ids), len(self.grid.items)
+        chosen = int((catalogue.rows_of(list(self.selection.group)) >= 0).sum())
+        waiting = int(np.count_nonzero(np.isnan(catalogue.column("latitude")) & scope.flags()))
         text = (
-            f"{len(events):,} event{'s' * (len(events) != 1)}"
+            f"{shown:,} of " * scope.filter.is_set
+            + counted(count, "event")
             + f", {waiting:,} not located" * bool(waiting)
             + f", {chosen:,} chosen" * bool(chosen)
+            + ", km below ground" * scope.below_ground
         )
-        self.tally.setText(text if events else "No events yet")
+        self.tally.setText(text if count else "No events yet")
 
     def _show_current(self) -> None:
         self.grid.mark_current(lambda event: event.id == self.selection.event_id)
-        following = self._following()
-        unreviewed = next((event for event in following if not event.reviewed), None)
-        self.selection.upcoming = list(
-            dict.fromkeys(e.id for e in (unreviewed, *following[:1]) if e)
+        rows = [*self._following(unreviewed=True)[:1], *self._following()[:1]]
+        self.selection.upcoming = (
+            list(dict.fromkeys(self.session.catalogue.ids[rows].tolist())) if rows else []
         )
 
-    def _following(self) -> list[EventSummary]:
-        """The other events, from the next row down and round again from the top."""
-        row = self.grid.current_row or 0
-        return self.grid.items[row + 1 :] + self.grid.items[:row]
+    def _following(self, unreviewed: bool = False) -> np.ndarray:
+        """The other events' rows in the catalogue, from the next down and round from the top."""
+        rows, at = self.grid.items.rows, self.grid.current_row
+        rows = rows if at is None else np.concatenate([rows[at + 1 :], rows[:at]])
+        return rows[self.session.catalogue.column("reviewed")[rows] == 0.0] if unreviewed else rows
 
     def _catch_up(self) -> None:
         if not self.isVisible():
@@ -126,8 +200,8 @@ class EventTable(View):
 
     def _next_unreviewed(self) -> None:
         self._catch_up()
-        if event := next((each for each in self._following() if not each.reviewed), None):
-            self._choose(event)
+        if len(rows := self._following(unreviewed=True)):
+            self.selection.select_event(int(self.session.catalogue.ids[rows[0]]))
         else:
             self.session.informed.emit("No other event is left to review.")
 
@@ -144,9 +218,13 @@ class EventTable(View):
         if modifiers & Qt.KeyboardModifier.ControlModifier:
             self.selection.select_group(group ^ {event.id})
         elif modifiers & Qt.KeyboardModifier.ShiftModifier:
-            first, last = sorted((self.grid.current_row or 0, self.grid.items.index(event)))
+            first, last = sorted(
+                (self.grid.current_row or 0, self.grid.items.position(event.id) or 0)
+            )
             self.selection.select_group(
-                frozenset(each.id for each in self.grid.items[first : last + 1])
+                frozenset(
+                    self.session.catalogue.ids[self.grid.items.rows[first : last + 1]].tolist()
+                )
             )
         if self.selection.group != group:
             self.session.prefer("scope", "Chosen in the table")
@@ -158,5 +236,6 @@ class EventTable(View):
 
     def _step(self, step: int) -> None:
         self._catch_up()
-        if (row := self.grid.current_row) is not None and 0 <= row + step < len(self.grid.items):
+        row = -step if self.grid.current_row is None else self.grid.current_row
+        if 0 <= row + step < len(self.grid.items):
             self._choose(self.grid.items[row + step])

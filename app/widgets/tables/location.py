@@ -133,6 +133,14 @@ class LocationPanel(View):
         review = self.session.review
         origin, event = (review.origin, review.bundle.event) if review else (None, None)
         figures = _figures(origin, len(review.bundle.picks)) if review and origin else {}
+        if (
+            origin
+            and origin.depth_km is not None
+            and (ground := self.session.ground)
+            and self.session.scope.below_ground
+        ):
+            below_km = origin.depth_km - float(ground(origin.latitude, origin.longitude))
+            figures["Depth"] = f"{shown(below_km, '.2f')} km below ground"
         for name, figure in self.figures.items():
             figure.setText(figures.get(name) or "–")
         axes = ellipsoid_axes(origin.covariance) if origin and origin.covariance else []

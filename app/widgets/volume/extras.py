@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .scene import VolumeScene
 
 RAYS = ("None", "Of this event", "A sample of all")
-_MOST_BALLS = 60
+_MOST_BALLS, _MOST_POINTS = 60, 50_000
 _PLACE = ("latitude", "longitude", "depth_km")
 
 
@@ -55,7 +55,7 @@ class Furnisher:
     def __init__(self, session: Session, scene: "VolumeScene") -> None:
         self._session, self._scene = session, scene
         self._made: dict[str, object] = {}
-        self.event_points = np.empty((0, 3))
+        self.event_points, self.event_rows = np.empty((0, 3)), np.empty(0, dtype=np.intp)
 
     def _make(
         self,
@@ -92,8 +92,10 @@ class Furnisher:
     def show_points(self, placement: Placement) -> None:
         session, extras = self._session, Extras.of(self._session)
         origin, probe = session.review and session.review.origin, session.selection.probe
+        rows = np.flatnonzero(session.scope.flags())
+        self.event_rows = rows[:: len(rows) // _MOST_POINTS + 1]
         groups: dict[str, Any] = {
-            "events": list(map(session.catalogue.column, _PLACE)),
+            "events": [session.catalogue.column(name)[self.event_rows] for name in _PLACE],
             "stations": [
                 np.array([getattr(s, n) for s in session.catalogue.stations]) for n in _PLACE
             ],
@@ -187,22 +189,24 @@ class Furnisher:
             "rays", inputs, rays, self._lines("rays", theme().accent, 0.9 if bundle else 0.25)
         )
         known = preferred_mechanisms(project) if extras.beachballs else {}
-        catalogue, points = (
-            session.catalogue,
-            placement.from_geographic(*map(session.catalogue.column, _PLACE)),
-        )
+        catalogue, flags = session.catalogue, session.scope.flags()
 
         def balls(_: Progress) -> shapes.Mesh | None:
-            rows = [catalogue.rows[each] for each in known if each in catalogue.rows]
-            rows = [row for row in rows if np.isfinite(points[row]).all()]
-            rows = sorted(rows, key=lambda row: -(catalogue.events[row].magnitude or -9.0))[
-                :_MOST_BALLS
-            ]
-            tensors = (Source.of(known[catalogue.events[row].id]).tensor for row in rows)
+            rows = catalogue.rows_of(list(known))
+            rows = rows[np.append(flags, False)[rows]]
+            rows = rows[np.argsort(-catalogue.column("magnitude")[rows], kind="stable")]
+            points = placement.from_geographic(*(catalogue.column(name)[rows] for name in _PLACE))
+            kept = np.flatnonzero(np.isfinite(points).all(axis=1))[:_MOST_BALLS]
+            tensors = (Source.of(known[each]).tensor for each in catalogue.ids[rows[kept]].tolist())
             return shapes.beachballs(
-                placement.scene(points[rows]),
+                placement.scene(points[kept]),
                 tensors,
                 0.011 * float(np.linalg.norm(placement.size_km)),
             )
 
-        self._make("beachballs", (known, known and catalogue), balls, self._mesh("beachballs"))
+        self._make(
+            "beachballs",
+            (known, known and (catalogue, session.scope.filter)),
+            balls,
+            self._mesh("beachballs"),
+        )

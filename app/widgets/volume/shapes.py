@@ -9,7 +9,7 @@ from ...core.arrays import Floats, Ints
 from ...core.mechanism import p_radiation
 from ...formats.coastlines import shores_within
 from ...project import Project
-from ...workflows.ground import project_reliefs, relief_depth_km
+from ...workflows.ground import project_reliefs, relief_alone
 from ..common.colours import colour_table
 from ..common.model_look import Picture
 from .placement import Placement
@@ -143,5 +143,5 @@ def relief_net(placement: Placement, project: Project) -> Floats:
     if not project_reliefs(project):
         return np.empty((0, 3))
     latitude, longitude = _plan(placement, 2 * _RELIEF_LINES + 1)
-    places = np.stack([latitude, longitude, relief_depth_km(project, latitude, longitude)], -1)
+    places = np.stack([latitude, longitude, relief_alone(project)(latitude, longitude)], -1)
     return segments(placement, [*places[::2], *places.transpose(1, 0, 2)[::2]], 1e-4)

@@ -307,7 +307,9 @@ class VolumeView(View):
             self.scene.canvas_points(points, self.scene.stage_at(at)) if len(points) else points
         )
         if event := nearest(pixels, at, 5.0):
-            self.selection.select_event(self.session.catalogue.events[event[1]].id)
+            self.selection.select_event(
+                int(self.session.catalogue.ids[self._furnisher.event_rows[event[1]]])
+            )
         elif hit:
             latitude, longitude = self.placement.grid.to_geographic(*hit.point[:2])
             self.selection.select_probe(

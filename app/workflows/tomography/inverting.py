@@ -29,8 +29,7 @@ from ...core.traveltime import FirstArrivals, GridArrivals, Medium
 from ...core.version import VERSION
 from ...formats.contents import EventBundle
 from ...project import Edit, Project
-from ...project.queries import event_bundles, picks_digest
-from ..batch import chosen_events
+from ...project.queries import picked_bundles, picks_digest
 from ..locating import Locator, locate_bundles, prefer_origin
 from ..models import (
     LOCATION_MODEL,
@@ -43,7 +42,7 @@ from ..models import (
     velocities,
 )
 from ..options import keep_settings, project_settings
-from .sources import choose_sources
+from .sources import choose_sources, with_shots
 
 
 class _Run:
@@ -63,15 +62,15 @@ class _Run:
             picks_digest(project),
         )
         self.locator = Locator.of(project, start, project_settings(project, LocationSettings))
-        self.sources, left_out = choose_sources(
-            chosen_events(project, events), self.locator, self.choice, progress
+        self.sources, left_out, shots = choose_sources(
+            with_shots(project, events), self.locator, self.choice, progress
         )
         self.survey = Survey.of(self.sources, self.locator.settings)
         self.report: dict[str, Any] = {
             "start_id": start.id,
             "start": start.name,
             "events": sum(not each.fixed for each in self.sources),
-            "shots": sum(each.fixed for each in self.sources),
+            "shots": shots,
             "left_out": left_out,
         }
 
@@ -94,8 +93,8 @@ class _Run:
         settings: Sequence[Settings],
     ) -> tuple[Model, Locator]:
         by_station = delays_by_station(self.project.stations, delays)
-        locator = Locator(self.project.stations, model, by_station, self.locator.settings, medium)
-        bundles = [each for each in event_bundles(self.project) if each.picks]
+        locator = replace(self.locator, model=model, delays=by_station, medium=medium)
+        bundles = picked_bundles(self.project)
         origins = [each.result for each in locate_bundles(bundles, locator, self.progress)]
         for origin in filter(None, origins):
             prefer_origin(edit, origin)
@@ -228,7 +227,7 @@ class _Run3D(_Run):
                     replace(p, enabled=False) if p.id in self.held_ids else p for p in bundle.picks
                 ],
             )
-            for bundle in event_bundles(self.project)
+            for bundle in picked_bundles(self.project)
             if any(pick.id in self.held_ids for pick in bundle.picks)
         ]
         rivals = [m for m in self.project.records(Model, method=MINIMUM_1D)[-1:] if m != self.start]

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.errors import RiftscopeError
 from ...core.progress import Progress
-from ...core.records import Origin
+from ...core.records import Event, Origin
+from ...core.times import to_ns
 from ...core.tomography import EventChoice, RecoverySettings, Source, Survey, planned_survey
 from ...core.tomography.recovery import scattered_places
 from ...core.wording import counted
@@ -22,6 +24,7 @@ class Chosen(NamedTuple):
     sources: list[Source]
     left_out: dict[str, int]
     """How many events for each reason."""
+    shots: int
 
 
 def _objection(origin: Origin, choice: EventChoice) -> str | None:
@@ -37,11 +40,37 @@ def _objection(origin: Origin, choice: EventChoice) -> str | None:
     return next(broken, None)
 
 
+def _sources_of(bundle: EventBundle, origin: Origin, locator: Locator) -> list[Source]:
+    """A shot at sea becomes one for each ray, fired where and when that meets the seafloor."""
+    used = [each for each in locator.observations(bundle.picks) if each.pick.enabled]
+    if not used or (sea := locator.sea_around(bundle.event, origin)) is None:
+        return [Source(origin, used, bundle.event.fixed and bundle.origin is not None)] * bool(used)
+    stations, waves = [each.station for each in used], [each.pick.wave or "" for each in used]
+    entry = sea.enter(stations, waves, origin.latitude, origin.longitude, origin.depth_km or 0.0)
+    return [
+        Source(
+            replace(
+                origin,
+                time_ns=origin.time_ns + to_ns(water_s),
+                latitude=a,
+                longitude=b,
+                depth_km=depth_km,
+            ),
+            [each],
+            True,
+        )
+        for each, (a, b, depth_km, water_s) in zip(
+            used, np.transpose(entry[:4]).tolist(), strict=True
+        )
+    ]
+
+
 def choose_sources(
     bundles: Iterable[EventBundle], locator: Locator, choice: EventChoice, progress: Progress
 ) -> Chosen:
     """Earthquakes are judged where the starting model puts them."""
     picked, sources, left_out = [each for each in bundles if each.picks], [], Counter[str]()
+    shots = 0
     if not picked:
         raise RiftscopeError("No event has picks, so there is nothing to invert.")
     for bundle, outcome in zip(picked, locate_bundles(picked, locator, progress), strict=True):
@@ -51,14 +80,22 @@ def choose_sources(
         elif reason := None if is_shot else _objection(origin, choice):
             left_out[reason] += 1
         else:
-            sources.append(Source(origin, locator.observations(bundle.picks), is_shot))
+            shots += is_shot
+            sources += _sources_of(bundle, origin, locator)
     if not sources:
         raise RiftscopeError(f"No event is good enough to invert: {reasons(left_out)}.")
-    return Chosen(sources, dict(left_out))
+    return Chosen(sources, dict(left_out), shots)
 
 
 def reasons(left_out: dict[str, int]) -> str:
     return ", ".join(f"{counted(count, 'event')} with {why}" for why, count in left_out.items())
+
+
+def with_shots(project: Project, events: Sequence[str] | None) -> list[EventBundle]:
+    """The named events, or all. Shots take part whichever earthquakes are chosen."""
+    return chosen_events(
+        project, events and [*events, *(each.name for each in project.records(Event, fixed=True))]
+    )
 
 
 def present_survey(
@@ -71,19 +108,17 @@ def present_survey(
     locator, plan = project_locator(project), plan or RecoverySettings()
     placed = [
         (bundle, origin)
-        for bundle in chosen_events(project, events)
+        for bundle in with_shots(project, events)
         if (origin := bundle.origin) and origin.depth_km is not None
     ]
     sources = [
-        Source(origin, observations, bundle.event.fixed)
+        source
         for bundle, origin in placed
-        if (observations := [o for o in locator.observations(bundle.picks) if o.pick.enabled])
-        and (
-            bundle.event.fixed
-            or choice is None
-            or (len(observations) >= choice.fewest_picks and origin.used_picks is None)
-            or not _objection(origin, choice)
-        )
+        for source in _sources_of(bundle, origin, locator)
+        if source.fixed
+        or choice is None
+        or (origin.used_picks is None and len(source.observations) >= choice.fewest_picks)
+        or not _objection(origin, choice)
     ]
     if sources and not plan.planned:
         return Survey.of(sources, locator.settings)
@@ -91,6 +126,9 @@ def present_survey(
         raise RiftscopeError("The project has no stations. Import some, real or planned.")
     places = np.array([(o.latitude, o.longitude, o.depth_km) for _, o in placed])
     is_shot = np.array([bundle.event.fixed for bundle, _ in placed], dtype=bool)
+    for row, (bundle, origin) in enumerate(placed):
+        if sea := locator.sea_around(bundle.event, origin):
+            places[row, 2] = sea.seafloor(origin.latitude, origin.longitude)
     if not placed:
         places = scattered_places(stations, plan.planned_events, plan.planned_depth_km)
         is_shot = np.zeros(len(places), dtype=bool)

@@ -1,0 +1,200 @@
+"""The commands that read a catalogue, and those that check and mend a network."""
+
+import json
+from dataclasses import asdict
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from ..core.errors import RiftscopeError
+from ..core.marine import OrientationSettings, PlacementSettings
+from ..core.seismicity import EventFilter, StatisticsSettings
+from ..core.times import iso_time
+from ..core.wording import counted
+from ..project import Project
+from ..workflows import groups, network
+from ..workflows.catalogue import Catalogue
+from ..workflows.network.placing import describe_placement, error_m, move_km
+from ..workflows.network.residuals import station_residuals, suspicion
+from ..workflows.network.reversals import accept_reversals
+from ..workflows.options import project_settings
+from ..workflows.statistics import catalogue_statistics
+from .application import EventsOption, ProjectArgument, app, run_batch
+from .flags import with_flags
+from .output import print_csv, progress_bar, warn
+
+WindowOption = Annotated[
+    bool, typer.Option("--as-in-window", help="Start from the window's filter and settings.")
+]
+
+
+def _given(project: Project, kind: Any, flags: dict[str, Any], as_in_window: bool) -> Any:
+    return kind.from_mapping(
+        {**(asdict(project_settings(project, kind)) if as_in_window else {}), **flags}
+    )
+
+
+@app.command()
+@with_flags(StatisticsSettings, EventFilter)
+def statistics(
+    folder: ProjectArgument,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every figure as JSON.")] = False,
+    windows: Annotated[bool, typer.Option("--windows", help="Add b through time.")] = False,
+    grid: Annotated[bool, typer.Option("--grid", help="Add b across the map.")] = False,
+    as_in_window: WindowOption = False,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Completeness, b-value, moment-frequency slope and the hypocentres' plane."""
+    with Project(folder) as project:
+        inputs = (
+            _given(project, kind, flags, as_in_window) for kind in (EventFilter, StatisticsSettings)
+        )
+        figures = catalogue_statistics(project, *inputs).as_figures(windows, grid)
+    print(json.dumps(figures, indent=2) if as_json else "\n".join(_lines(figures)))
+    if figures["reason"]:
+        warn(figures["reason"])
+        raise typer.Exit(1 if "reason" in figures["moment_slope"] else 0)
+
+
+def _lines(value: Any, name: str = "") -> list[str]:
+    if isinstance(value, dict):
+        return [
+            line for key, each in value.items() for line in _lines(each, f"{name} {key}".strip())
+        ]
+    if isinstance(value, list):
+        return [
+            line for n, each in enumerate(value, start=1) for line in _lines(each, f"{name} {n}")
+        ]
+    return (
+        []
+        if value is None
+        else [f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}"]
+    )
+
+
+@app.command("groups")
+@with_flags(EventFilter)
+def list_groups(
+    folder: ProjectArgument,
+    save: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Keep the events that pass the filter.")
+    ] = None,
+    remove: Annotated[str | None, typer.Option(metavar="NAME")] = None,
+    as_in_window: WindowOption = False,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """List, make or remove named groups of events, which other commands take with --group."""
+    with Project(folder) as project:
+        if remove is not None:
+            project.commit(groups.remove_group(project, remove))
+        if save is not None:
+            catalogue = Catalogue(project)
+            passing = catalogue.checked(_given(project, EventFilter, flags, as_in_window))
+            project.commit(groups.save_group(project, save, catalogue.ids[passing].tolist()))
+        for name, group in groups.project_groups(project).items():
+            print(f"{name}: {counted(len(group.event_ids), 'event')}")
+
+
+@app.command()
+def residuals(folder: ProjectArgument) -> None:
+    """Print each station's mean residual, its swing with azimuth and its drift, as CSV."""
+    with Project(folder) as project:
+        if not (found := station_residuals(project)):
+            raise RiftscopeError("No event has residuals. Locate the events first.")
+        trends = {key: each.trend for key, each in found.items()}
+        header = "station", "wave", "picks", *next(iter(trends.values()))._fields, "remark"
+        rows = [
+            (*key, len(found[key].residual_s), *trend, suspicion(trend))
+            for key, trend in trends.items()
+        ]
+        print_csv([header, *rows], project.synthetic)
+
+
+@app.command()
+def delays(folder: ProjectArgument, event: EventsOption = None) -> None:
+    """Find station delays as iterated mean residuals, for the location model, and relocate."""
+    with Project(folder) as project:
+        with progress_bar() as progress:
+            edit, report = network.find_delays(project, event, progress)
+        project.commit(edit)
+        rows = [
+            (each.network, each.station, each.p_delay_s, each.s_delay_s) for each in report.delays
+        ]
+        print_csv([("network", "station", "p_delay_s", "s_delay_s"), *rows], project.synthetic)
+        warn(report.summary)
+
+
+@app.command()
+def reversals(
+    folder: ProjectArgument,
+    accept: Annotated[bool, typer.Option("--accept", help="Store them as corrections.")] = False,
+) -> None:
+    """Propose reversed sensors, from shots, teleseisms and mechanisms."""
+    with Project(folder) as project:
+        with progress_bar() as progress:
+            found = network.propose_reversals(project, progress)
+        rows = [
+            (each.station, *(t and iso_time(t) for t in each[1:3]), *each[3:]) for each in found
+        ]
+        print_csv(
+            [("station", "start", "end", "wrong", "readings", "log10_odds", "evidence"), *rows],
+            project.synthetic,
+        )
+        if accept:
+            project.commit(accept_reversals(project, found))
+        warn(f"{'Stored' if accept else 'Proposed'} {counted(len(found), 'reversal')}.")
+
+
+@app.command()
+@with_flags(PlacementSettings)
+def place(folder: ProjectArgument, *, flags: dict[str, Any]) -> None:
+    """Place seafloor instruments and shots from water-wave picks, and relocate the events."""
+    with Project(folder) as project:
+        report = run_batch(project, PlacementSettings, flags, network.place_instruments)
+        header = "station latitude longitude depth_km moved_km error_m relative_error_m picks"
+        rows = [
+            (
+                each["name"],
+                *each["now"],
+                move_km(each),
+                error_m(each),
+                error_m(each, "relative_covariance"),
+                each["picks"],
+            )
+            for each in report["instruments"]
+        ]
+        print_csv([header.split(), *rows], project.synthetic)
+        warn("\n".join(describe_placement(report)))
+
+
+@app.command()
+@with_flags(OrientationSettings)
+def orient(
+    folder: ProjectArgument,
+    event: EventsOption = None,
+    station: Annotated[
+        list[str] | None, typer.Option(help="Only this one; may be repeated.")
+    ] = None,
+    *,
+    flags: dict[str, Any],
+) -> None:
+    """Find and store the azimuths of horizontal sensors, from P waves and water waves."""
+    with Project(folder) as project:
+        found = run_batch(
+            project,
+            OrientationSettings,
+            flags,
+            partial(network.orient_sensors, events=event, stations=station),
+        )
+        header = (
+            "station channel azimuth_deg error_deg scatter_deg arrivals mirrored stated_deg reason"
+        )
+        rows = [
+            (*each[:2], *(each.found or [None] * 5), each.stated_deg, each.reason) for each in found
+        ]
+        print_csv([header.split(), *rows], project.synthetic)
+        if not any(each.found for each in found):
+            raise typer.Exit(1)

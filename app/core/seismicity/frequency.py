@@ -1,0 +1,173 @@
+"""Gutenberg and Richter's law: completeness, and the b-value by maximum likelihood."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints
+from ..errors import RiftscopeError
+from ..settings import Settings, setting
+
+_STABLE_OVER = 0.5  # magnitudes; Woessner and Wiemer's choice
+_EDGE = 1e-5  # of a bin: 0.35 / 0.1 falls just short of 3.5, the more so from single precision
+
+
+@dataclass(frozen=True)
+class StatisticsSettings(Settings):
+    """How a catalogue is counted."""
+
+    mc: float | None = setting(
+        None, "Completeness", "Unset, the method finds it.", "", (-9.0, 10.0)
+    )
+    mc_method: str = setting(
+        "stability",
+        "Found by",
+        "The stability of b, or the fullest bin plus a correction.",
+        choices=("stability", "curvature"),
+    )
+    curvature_correction: float = setting(
+        0.2, "Correction", "Added to the fullest bin.", "", (0.0, 2.0)
+    )
+    bin_width: float | None = setting(
+        None,
+        "Bin width",
+        "Unset, 0.1 or the coarser step that the magnitudes have.",
+        "",
+        (0.001, 1.0),
+    )
+    fewest_events: int = setting(
+        50, "Fewest events", "At or above completeness, for a b-value.", "", (5, 10**6)
+    )
+    window_events: int = setting(200, "Events in a window", "For b through time.", "", (10, 10**7))
+    map_radius_km: float | None = setting(
+        None,
+        "Radius on the map",
+        "Of the events for each node. Unset, it suits them.",
+        "km",
+        (0.001, 5000.0),
+    )
+    least_moment_nm: float | None = setting(
+        None,
+        "Least moment",
+        "For the moment-frequency slope. Unset, all count.",
+        "N m",
+        (1e-6, 1e25),
+    )
+
+
+class TooFewEventsError(RiftscopeError):
+    """A figure would mean nothing."""
+
+
+class BValue(NamedTuple):
+    b: float
+    error: float
+    """One sigma, after Shi and Bolt."""
+    a: float
+    mc: float
+    events: int
+    bin_width: float
+
+
+def bin_numbers(magnitudes: ArrayLike, width: float) -> Ints:
+    return np.asarray(np.floor(np.divide(magnitudes, width) + 0.5 + _EDGE), dtype=np.int64)
+
+
+def bin_magnitudes(magnitudes: ArrayLike, width: float = 0.1) -> Floats:
+    """The middle of each one's bin. One on an edge goes up, whatever its sign."""
+    return np.round(bin_numbers(magnitudes, width) * width, 9) + 0.0
+
+
+def natural_width(magnitudes: Floats) -> float:
+    """0.1, unless the magnitudes were rounded more coarsely."""
+    for width in (1.0, 0.5, 0.25, 0.2) if len(magnitudes) >= 10 else ():
+        if np.abs(magnitudes - bin_magnitudes(magnitudes, width)).max() < 1e-4:
+            return width
+    return 0.1
+
+
+def frequencies(magnitudes: Floats, width: float) -> tuple[Floats, Ints]:
+    """The middle of each bin from the least to the largest, and how many it holds."""
+    if not len(numbers := bin_numbers(magnitudes[np.isfinite(magnitudes)], width)):
+        raise TooFewEventsError("No event has a magnitude.")
+    counts = np.bincount(numbers - numbers.min())
+    return np.round((numbers.min() + np.arange(len(counts))) * width, 9) + 0.0, counts
+
+
+def b_of_excess(mean_bins: ArrayLike, width: float) -> Floats:
+    """From the mean number of bins above completeness. It is exact for binned magnitudes."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log10(1.0 + np.divide(1.0, mean_bins)) / width)
+
+
+def b_values(middles: Floats, counts: Ints, width: float) -> list[BValue]:
+    """With each bin in turn as completeness, for as long as a higher bin holds any events."""
+    found = []
+    for first in range(len(counts) - 1):
+        held, above = counts[first:], np.arange(len(counts) - first)
+        events, mean = int(held.sum()), float(held @ above / held.sum())
+        b, spread = (
+            float(b_of_excess(mean, width)),
+            width * math.sqrt(held @ (above - mean) ** 2 / events),
+        )
+        error = math.log(10.0) * b**2 * spread / math.sqrt(max(events - 1, 1))
+        mc = float(middles[first])
+        found.append(BValue(b, error, math.log10(events) + b * mc, mc, events, width))
+    return found
+
+
+def b_value(magnitudes: ArrayLike, mc: float, width: float = 0.1, fewest: int = 50) -> BValue:
+    """Of the events in the bin that holds `mc` and above."""
+    known, first = np.asarray(magnitudes, dtype=float), int(bin_numbers(mc, width))
+    numbers = bin_numbers(known[np.isfinite(known)], width)
+    counts, mc = np.bincount(numbers[numbers >= first] - first), round(first * width, 9) + 0.0
+    if counts.sum() < fewest:
+        raise TooFewEventsError(
+            f"Only {counts.sum():,} events reach magnitude {mc:g}; a b-value needs {fewest:,}."
+        )
+    if np.count_nonzero(counts) < 2:
+        raise TooFewEventsError(f"The events from magnitude {mc:g} up all lie in one bin.")
+    return b_values(np.full(len(counts), mc), counts, width)[0]
+
+
+def completeness_by_curvature(
+    magnitudes: ArrayLike, width: float = 0.1, correction: float = 0.2
+) -> float:
+    """The fullest bin tends to lie below completeness, hence the correction."""
+    middles, counts = frequencies(np.asarray(magnitudes, dtype=float), width)
+    return float(bin_magnitudes(middles[counts.argmax()] + correction, width))
+
+
+def completeness_by_stability(magnitudes: ArrayLike, width: float = 0.1, fewest: int = 50) -> float:
+    """The least magnitude whose b lies within its error of the mean b over the next half unit."""
+    found = b_values(*frequencies(np.asarray(magnitudes, dtype=float), width), width)
+    span = max(round(_STABLE_OVER / width), 2)
+    for first, each in enumerate(found[: max(len(found) - span + 1, 0)]):
+        mean_b = np.mean([later.b for later in found[first : first + span]])
+        if each.events >= fewest and abs(mean_b - each.b) <= each.error:
+            return each.mc
+    raise TooFewEventsError(f"The b-value settles nowhere while {fewest:,} events are left.")
+
+
+def probability_of_same_b(first: BValue, second: BValue) -> float:
+    """That one b would give estimates so far apart, by the ratio of likelihoods. The two sets
+    must share no events. Their completeness may differ."""
+    if first.bin_width != second.bin_width:
+        raise RiftscopeError("Two b-values can be compared only if their bins are alike.")
+
+    def log_likelihood(events: float, excess: float) -> float:
+        return excess * math.log(excess / (events + excess)) + events * math.log(
+            events / (events + excess)
+        )
+
+    parts = np.array(
+        [
+            (each.events, each.events / (10.0 ** (each.b * each.bin_width) - 1.0))
+            for each in (first, second)
+        ]
+    )
+    gain = sum(log_likelihood(*each) for each in parts) - log_likelihood(*parts.sum(axis=0))
+    return math.erfc(math.sqrt(max(gain, 0.0)))

@@ -1,0 +1,43 @@
+"""A map of how the water waves moved the instruments and the shots."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QPainter
+
+from ...core.records import Covariance
+from ...workflows.network.placing import stored_placement
+from ..common.painting import small_font, text_at
+from ..common.plot import Viewport
+from ..common.session import Session
+from ..common.theme import pen, theme
+from . import symbols
+from .view import MapView
+
+
+class PlacementMap(MapView):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, compact=True)
+        self.follow(self.overlay.refresh, session.changed)
+
+    def draw_overlay(self, painter: QPainter, viewport: Viewport) -> None:
+        super().draw_overlay(painter, viewport)
+        if self.frame is None or (report := stored_placement(self.session.project)) is None:
+            return
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for entry in (*report["instruments"], *report["shots"]):
+            first, now = self.place(*np.transpose([entry["first"][:3], entry["now"][:3]]))
+            painter.setPen(pen(theme().warning if "name" in entry else theme().muted, 1.3))
+            painter.drawLine(QLineF(*viewport.pixels(*first), *viewport.pixels(*now)))
+            for key, is_dashed in (
+                (("covariance", True), ("relative_covariance", False)) if "name" in entry else ()
+            ):
+                covariance = Covariance(
+                    *np.array(entry[key])[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+                )
+                painter.setPen(pen(theme().warning, 1.0, dashed=is_dashed))
+                symbols.draw_ellipse(painter, viewport, now.tolist(), covariance, self.plane)
+        painter.setFont(small_font())
+        painter.setPen(pen(theme().warning))
+        text_at(
+            painter, 6.0, 18.0, "Moves; 68% on the globe (dashed) and in the network", (0.0, 0.0)
+        )

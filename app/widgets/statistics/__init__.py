@@ -1,0 +1,1 @@
+"""A catalogue as a whole: its filter, its course through time and its statistics."""

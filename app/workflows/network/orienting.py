@@ -1,0 +1,159 @@
+"""Finding and storing the azimuths of horizontal sensors."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.errors import RiftscopeError
+from ...core.marine import Orientation, OrientationSettings, apparent_direction, mean_orientation
+from ...core.marine.placement import WATER_WAVE
+from ...core.progress import Progress, no_progress
+from ...core.records import Channel
+from ...core.signal import Filter
+from ...core.signal.component import gain_factors
+from ...core.signal.rotation import common_samples
+from ...core.times import to_ns
+from ...core.wording import counted
+from ...project import Edit, Project
+from ..batch import chosen_events
+from ..options import keep_settings, project_settings
+from ..review import EventReview, review_event
+from ..waveforms import Sensor, load_records
+
+_OPTION, _NEAREST_KM, _NOISE_WINDOWS = "orientations", 0.3, 4
+
+
+class OrientedSensor(NamedTuple):
+    station: str
+    channel: str
+    """The first horizontal."""
+    found: Orientation | None
+    reason: str
+    stated_deg: float | None
+    """Its azimuth before."""
+
+    @property
+    def summary(self) -> str:
+        if (found := self.found) is None:
+            return f"{self.channel} not oriented: {self.reason}"
+        text = (
+            f"{self.channel} toward {found.azimuth_deg:.1f}° ± "
+            f"{found.error_deg:.1f}° from {found.readings} arrivals"
+        )
+        return text + ", with the second 90° anticlockwise" * found.is_mirrored
+
+
+def _measure(
+    review: EventReview, site: str, sensor: Sensor, settings: OrientationSettings
+) -> Iterator[tuple[float, float, float]]:
+    """The true and the apparent heading of each clear arrival, and its weight."""
+    approach, s_ns = review.approach(site), review.arrival_ns(site, "S")
+    if approach is None or review.paths[site].distance_km < _NEAREST_KM:
+        return
+    band = Filter(settings.low_hz, settings.high_hz)
+    for pick, *_ in review.readings_by_site.get(site, ()):
+        is_water = pick.phase == WATER_WAVE
+        length_ns = to_ns(settings.window_s)
+        length_ns = (
+            min(length_ns, (s_ns - pick.time_ns) // 2) if s_ns and not is_water else length_ns
+        )
+        start_ns, end_ns = pick.time_ns - _NOISE_WINDOWS * length_ns, pick.time_ns + length_ns
+        runs = [
+            None if each.is_clipped(pick.time_ns, end_ns) else each.covering(start_ns, end_ns)
+            for each in sensor
+        ]
+        if not (pick.enabled and (pick.wave == "P" or is_water) and all(runs)):
+            continue
+        if shared := common_samples(
+            [band.apply(run).between(start_ns, end_ns) for run in runs if run]
+        ):
+            samples, onset = (
+                shared[1] * np.array(gain_factors(sensor))[:, None],
+                shared[0].index_at(pick.time_ns),
+            )
+            if samples.shape[1] - onset > 3 and (
+                found := apparent_direction(samples[:, onset:], samples[:, : onset - 2], is_water)
+            ):
+                yield approach.back_azimuth_deg + 180.0, *found
+
+
+def orient_sensors(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: OrientationSettings | None = None,
+    progress: Progress = no_progress,
+    stations: Sequence[str] | None = None,
+) -> tuple[Edit, list[OrientedSensor]]:
+    """From the P and water-wave picks of located events. Each epoch of a channel is done apart."""
+    settings, index = settings or project_settings(project, OrientationSettings), project.stations
+    bundles = [each for each in chosen_events(project, events) if each.origin and each.picks]
+    bundles = sorted(bundles, key=lambda each: (not each.event.fixed, -len(each.picks)))[
+        : settings.most_events
+    ]
+    readings: dict[tuple[str, Channel, Channel], list[tuple[float, float, float]]] = defaultdict(
+        list
+    )
+    unlisted: dict[tuple[str, ...], Channel] = {}
+    for done, bundle in enumerate(bundles):
+        progress(done, len(bundles), "Orienting sensors")
+        review, times_ns = review_event(project, bundle), [pick.time_ns for pick in bundle.picks]
+        sites = {
+            site
+            for site in review.readings_by_site
+            if not stations or site in stations or site.rpartition(".")[2] in stations
+        }
+        spare_ns = to_ns(_NOISE_WINDOWS * settings.window_s + 3.0 / settings.low_hz)
+        records = load_records(
+            project, min(times_ns) - spare_ns, max(times_ns) + spare_ns, sites=sites
+        )
+        for site, sensor in (
+            (site, each) for site, group in records.sensors.items() for each in group
+        ):
+            if [each.is_vertical for each in sensor] == [True, False, False]:
+                first, second = (
+                    index.channel(*c.codes, min(times_ns), c.sample_rate_hz)
+                    or unlisted.setdefault(
+                        c.codes,
+                        Channel(
+                            network=c.codes[0],
+                            station=c.codes[1],
+                            location=c.codes[2],
+                            code=c.codes[3],
+                        ),
+                    )
+                    for c in sensor[1:]
+                )
+                readings[site, first, second] += _measure(review, site, sensor, settings)
+    if not readings:
+        raise RiftscopeError("No three-component sensor has records and picks of a located event.")
+    edit, results = Edit(""), []
+    for (site, first, second), rows in sorted(readings.items(), key=lambda item: item[0][0]):
+        try:
+            found = mean_orientation(*np.reshape(rows, (-1, 3)).T)
+        except RiftscopeError as error:
+            results.append(OrientedSensor(site, first.code, None, str(error), first.azimuth_deg))
+            continue
+        for channel, turn_deg in ((first, 0.0), (second, -90.0 if found.is_mirrored else 90.0)):
+            edit.put(
+                replace(
+                    channel, azimuth_deg=round(found.azimuth_deg + turn_deg, 1) % 360.0, dip_deg=0.0
+                )
+            )
+        results.append(OrientedSensor(site, first.code, found, "", first.azimuth_deg))
+    edit.label = f"Orient {counted(len(edit.puts) // 2, 'sensor')}"
+    done_now = {each.station for each in results}
+    edit.options[_OPTION] = [
+        *(each for each in stored_orientations(project) if each.station not in done_now),
+        *results,
+    ]
+    return keep_settings(project, settings, edit), results
+
+
+def stored_orientations(project: Project) -> list[OrientedSensor]:
+    return [
+        OrientedSensor(station, channel, found and Orientation(*found), reason, stated_deg)
+        for station, channel, found, reason, stated_deg in project.option(_OPTION) or ()
+    ]

@@ -1,0 +1,255 @@
+"""Placing seafloor instruments and shots from their water-wave picks."""
+
+from collections import Counter
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import RiftscopeError
+from ...core.geodesy import LocalFrame, centre_of
+from ...core.marine import PlacementSettings, place_by_water_waves
+from ...core.marine.placement import WATER_WAVE
+from ...core.progress import Progress, no_progress
+from ...core.records import Origin, Station, new_id
+from ...core.stations import StationIndex
+from ...core.times import seconds_between, to_ns
+from ...core.version import VERSION
+from ...core.wording import counted, listed
+from ...project import Edit, Project
+from ...project.queries import picked_bundles
+from ..locating import Locator, locate_bundles, prefer_origin, project_locator
+from ..options import keep_settings, project_settings
+
+_OPTION, _FEWEST_SHOTS, _OUTLYING, _UNLIKELY = "placement", 3, 4.0, 0.01
+
+
+def stored_placement(project: Project) -> dict[str, Any] | None:
+    """The last result: "instruments" and "shots", each with where it was "first" and is "now"."""
+    placement: dict[str, Any] | None = project.option(_OPTION)
+    return placement
+
+
+def _first(stored: list[dict[str, Any]], key: int, now: list[float]) -> list[float]:
+    """What has not been moved since the last run keeps the prior of that run."""
+    return next((each["first"] for each in stored if each["id"] == key and each["now"] == now), now)
+
+
+def place_instruments(
+    project: Project, settings: PlacementSettings | None = None, progress: Progress = no_progress
+) -> tuple[Edit, dict[str, Any]]:
+    """From W picks of shots. Stations and shots move, and the events are relocated."""
+    settings, locator = (
+        settings or project_settings(project, PlacementSettings),
+        project_locator(project),
+    )
+    bundles, earlier = (
+        picked_bundles(project),
+        stored_placement(project) or {"instruments": [], "shots": []},
+    )
+    picks = [
+        (bundle, origin, pick, station)
+        for bundle in bundles
+        if bundle.event.fixed and (origin := bundle.origin)
+        for pick in bundle.picks
+        if pick.phase == WATER_WAVE and pick.enabled
+        if (station := project.stations.find(pick.network, pick.station, pick.time_ns))
+    ]
+    counts = Counter(station for *_, station in picks)
+    stations = [each for each in counts if counts[each] >= _FEWEST_SHOTS]
+    if not stations:
+        raise RiftscopeError(
+            f"No station has water-wave picks (phase {WATER_WAVE}) from "
+            f"{_FEWEST_SHOTS} shots with a known place and time."
+        )
+    picks = [each for each in picks if each[3] in stations]
+    shots = list({origin.event_id: origin for _, origin, _, _ in picks}.values())
+    first_stations = np.array(
+        [_first(earlier["instruments"], s.id, _station_place(s)) for s in stations]
+    )
+    first_shots = [_first(earlier["shots"], each.event_id, _shot_place(each)) for each in shots]
+    frame, shot_rows = (
+        LocalFrame(*centre_of(*first_stations.T[:2])),
+        {o.event_id: n for n, o in enumerate(shots)},
+    )
+
+    def local(places: np.ndarray) -> np.ndarray:
+        return np.column_stack([*frame.to_local(places[:, 0], places[:, 1]), places[:, 2]])
+
+    shot = np.array([shot_rows[pick.event_id] for _, _, pick, _ in picks])
+    sigma_s = np.array([pick.uncertainty_s or settings.pick_error_s for _, _, pick, _ in picks])
+    speed_km_s = _first(earlier.get("speed", []), 0, [locator.settings.water_km_s])[0]
+    found = place_by_water_waves(
+        local(first_stations),
+        local(np.array([each[:3] for each in first_shots])),
+        np.array([stations.index(station) for *_, station in picks]),
+        shot,
+        np.array(
+            [
+                seconds_between(int(first_shots[n][3]), each[2].time_ns)
+                for n, each in zip(shot, picks, strict=True)
+            ]
+        ),
+        sigma_s,
+        speed_km_s,
+        settings,
+    )
+    moved = [
+        replace(
+            old,
+            latitude=a,
+            longitude=b,
+            elevation_m=round((old.sensor_depth_m or 0.0) - 1000.0 * depth_km, 1),
+        )
+        for old, (a, b, depth_km) in zip(
+            stations, _geographic(frame, found.instruments), strict=True
+        )
+    ]
+    origins = {
+        old.event_id: Origin(
+            event_id=old.event_id,
+            time_ns=int(first[3]) + to_ns(round(late_s, 6)),
+            latitude=a,
+            longitude=b,
+            depth_km=old.depth_km,
+            method="fixed",
+            notes=("Placed by its water waves.",),
+        )
+        for old, first, (a, b, _), late_s in zip(
+            shots, first_shots, _geographic(frame, found.shots), found.shots[:, 3], strict=True
+        )
+    }
+    location = replace(locator.settings, water_km_s=round(found.speed_km_s, 5))
+    report = {
+        "instruments": [
+            {
+                "id": s.id,
+                "name": s.name,
+                "first": first,
+                "now": _station_place(s),
+                "picks": counts[old],
+                "covariance": whole,
+                "relative_covariance": inner,
+            }
+            for old, s, first, whole, inner in zip(
+                stations,
+                moved,
+                first_stations.tolist(),
+                found.covariances.tolist(),
+                found.relative_covariances.tolist(),
+                strict=True,
+            )
+        ],
+        "shots": [
+            {"id": key, "first": first, "now": _shot_place(o)}
+            for (key, o), first in zip(origins.items(), first_shots, strict=True)
+        ],
+        "speed": [{"id": 0, "first": [speed_km_s], "now": [location.water_km_s]}],
+        "picks": len(picks),
+        "rms_s": [found.rms_before_s, float(np.sqrt(np.mean(found.residual_s**2)))],
+        "chi_square": found.chi_square,
+        "probability": found.probability,
+        "outliers": [
+            f"{picks[n][3].code} of {picks[n][0].event.name}"
+            for n in np.flatnonzero(np.abs(found.residual_s) > _OUTLYING * sigma_s).tolist()
+        ],
+        "too_few": [each.name for each in counts if each not in stations],
+        "settings": asdict(settings),
+        "version": VERSION,
+    }
+    edit = Edit(f"Place {counted(len(moved), 'instrument')}").put(*moved)
+    by_id = {each.id: each for each in (*project.records(Station), *moved)}
+    index = StationIndex(by_id.values(), *map(project.records, project.STATION_KINDS[1:]))
+    for n, bundle in enumerate(bundles):
+        if origin := origins.get(bundle.event.id):
+            bundles[n] = replace(
+                bundle, event=replace(bundle.event, preferred_origin_id=origin.id), origins=[origin]
+            )
+    if locator.model:
+        before = [
+            o.result
+            for o in locate_bundles(picked_bundles(project), locator, progress)
+            if not o.event.fixed
+        ]
+        after = locate_bundles(
+            bundles, Locator.of(project, locator.model, location, index), progress
+        )
+        origins |= {each.event.id: each.result for each in after if each.result}
+        report["location_rms_s"] = [
+            _median_rms_s(before),
+            _median_rms_s([o.result for o in after if not o.event.fixed]),
+        ]
+    for origin in origins.values():
+        prefer_origin(edit, replace(origin, id=new_id()))
+    edit.options[_OPTION] = report
+    return keep_settings(project, location, keep_settings(project, settings, edit)), report
+
+
+def _station_place(station: Station) -> list[float]:
+    return [station.latitude, station.longitude, station.depth_km]
+
+
+def _shot_place(origin: Origin) -> list[float]:
+    return [origin.latitude, origin.longitude, origin.depth_km or 0.0, origin.time_ns]
+
+
+def _geographic(frame: LocalFrame, points: np.ndarray) -> list[list[float]]:
+    return list(
+        np.column_stack([*frame.to_geographic(points[:, 0], points[:, 1]), points[:, 2]])
+        .round(7)
+        .tolist()
+    )
+
+
+def _median_rms_s(origins: list[Origin | None]) -> float | None:
+    values = [each.rms_s for each in origins if each and each.rms_s is not None]
+    return float(np.median(values)) if values else None
+
+
+def move_km(entry: dict[str, Any]) -> float:
+    return float(np.hypot(*LocalFrame(*entry["first"][:2]).to_local(*entry["now"][:2])))
+
+
+def error_m(entry: dict[str, Any], which: str = "covariance") -> float:
+    """Horizontal, one sigma."""
+    return float(1000.0 * np.sqrt(np.trace(np.array(entry[which])[:2, :2])))
+
+
+def describe_placement(report: dict[str, Any]) -> list[str]:
+    instruments, probability = report["instruments"], report["probability"]
+    verdict = (
+        "too large: a pick is wrong, or the errors are set too small"
+        if probability < _UNLIKELY
+        else "smaller than chance: the errors are set too large"
+        if probability > 1.0 - _UNLIKELY
+        else "as chance would give"
+    )
+    errors = [
+        np.median([error_m(each, which) for each in instruments])
+        for which in ("relative_covariance", "covariance")
+    ]
+    lines = [
+        f"{counted(len(instruments), 'instrument')} moved by up "
+        f"to {max(map(move_km, instruments)):.2f} km, "
+        f"from {report['picks']:,} picks of {counted(len(report['shots']), 'shot')}.",
+        (
+            "They are known to {:.0f} m against one another and "
+            "{:.0f} m on the globe (median, one sigma)."
+        ).format(*errors),
+        "The water waves' RMS went from {:.3f} to {:.3f} s, at {:.4f} km/s.".format(
+            *report["rms_s"], report["speed"][0]["now"][0]
+        ),
+        f"Chi-square is {report['chi_square']:.0f} for {report['picks']:,} "
+        f"degrees of freedom, which is {verdict}.",
+    ]
+    if report["outliers"]:
+        lines.append(f"Far off: {listed(report['outliers'])}.")
+    if report["too_few"]:
+        lines.append(f"Not moved, for want of {_FEWEST_SHOTS} shots: {listed(report['too_few'])}.")
+    if all(report.get("location_rms_s") or [None]):
+        lines.append(
+            "The earthquakes' median RMS went from {:.3f} to {:.3f} s.".format(
+                *report["location_rms_s"]
+            )
+        )
+    return lines
