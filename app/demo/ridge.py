@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.geodesy import LocalFrame
+from ..core.location import LocationSettings
 from ..core.magnitude.moment import moment_magnitude
 from ..core.marine import PlacementSettings
 from ..core.marine.placement import WATER_WAVE
@@ -194,7 +195,9 @@ def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
         edit.put(
             replace(station, elevation_m=round(float(relief.sample(*logged.values()))), **logged)
         )
-    for settings in (ROCK, PlacementSettings(shot_error_km=_SHOT_OFF_KM, speed_error_km_s=0.02)):
+    # The survey knew the speed of sound. An error in it stretches the whole network.
+    priors = PlacementSettings(shot_error_km=_SHOT_OFF_KM, speed_error_km_s=0.001)
+    for settings in (ROCK, priors, LocationSettings(water_km_s=WATER_KM_S)):
         edit.options[type(settings).__name__] = asdict(settings)
 
     rock, synthesiser, sources = FirstArrivals(PROFILE), Synthesiser(rng), list(_sources(rng))

@@ -101,7 +101,7 @@ def test_settings_are_checked_stored_and_put_results_out_of_date(gui, krafla):
 def test_undo_returns_to_the_event_that_it_changes(gui, krafla):
     event = gui.open(krafla).session.selection.event_id
     gui.command("delete event")
-    assert event not in gui.session.catalogue.rows
+    assert gui.session.catalogue.row(event) is None
     gui.keys("E", "E", "Ctrl+Z")
     assert gui.session.selection.event_id == event
 

@@ -89,6 +89,8 @@ class Chart(Plot):
     ) -> None:
         """`advice` shows if there is nothing else."""
         self.series, self.caption, self.advice = series, caption, advice
+        for side in ("bottom", "left"):  # numbers beside an empty plot would mean nothing
+            self.getAxis(side).setStyle(showValues=bool(series))
         parts = [np.empty((0, 2))]
         for each in (each for each in series if each.framed):
             reach = np.nan_to_num(

@@ -17,6 +17,7 @@ from .view import MapView
 class PlacementMap(MapView):
     def __init__(self, session: Session) -> None:
         super().__init__(session, compact=True)
+        self.plot.setToolTip("Dashed ellipses are on the globe, solid ones within the network")
         self.follow(self.overlay.refresh, session.changed)
 
     def draw_overlay(self, painter: QPainter, viewport: Viewport) -> None:
@@ -38,6 +39,4 @@ class PlacementMap(MapView):
                 symbols.draw_ellipse(painter, viewport, now.tolist(), covariance, self.plane)
         painter.setFont(small_font())
         painter.setPen(pen(theme().warning))
-        text_at(
-            painter, 6.0, 18.0, "Moves; 68% on the globe (dashed) and in the network", (0.0, 0.0)
-        )
+        text_at(painter, 6.0, 2.0, "Moves, and 68% errors", (0.0, 0.0))
