@@ -40,9 +40,9 @@ def reference():
 
 
 @pytest.fixture(scope="session")
-def built_krafla(tmp_path_factory):
+def built_krafla(built_examples):
     """Not to be changed: tests that edit take `krafla`."""
-    return build_example("krafla", tmp_path_factory.mktemp("example") / "krafla")
+    return build_example("krafla", built_examples / "krafla")
 
 
 @pytest.fixture(scope="session")
@@ -54,13 +54,27 @@ def inverted_krafla(built_krafla, tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def built_examples(tmp_path_factory):
+    return tmp_path_factory.mktemp("examples")
+
+
 @pytest.fixture
-def krafla(built_krafla, tmp_path):
-    """A copy of the example. Its records stay where they are."""
-    folder = tmp_path / "krafla"
-    shutil.copytree(built_krafla, folder, ignore=shutil.ignore_patterns("synthetic-records"))
-    (folder / "synthetic-records").symlink_to(built_krafla / "synthetic-records")
-    return folder
+def copy_example(built_examples, tmp_path):
+    """Gives a copy of an example, which is built only once. Its records stay where they are."""
+
+    def copy(name):
+        built, folder = build_example(name, built_examples / name), tmp_path / name
+        shutil.copytree(built, folder, ignore=shutil.ignore_patterns("synthetic-records"))
+        (folder / "synthetic-records").symlink_to(built / "synthetic-records")
+        return folder
+
+    return copy
+
+
+@pytest.fixture
+def krafla(copy_example):
+    return copy_example("krafla")
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
+import catalogue
 import numpy as np
 import tomography
 from harness import SCRATCH, krafla, report, timed, window_on
@@ -356,7 +357,7 @@ QUICK = (
     turn,
     *tomography.QUICK,
 )
-SLOW = (month, *tomography.SLOW)
+SLOW = (month, catalogue.million, *tomography.SLOW)
 BENCHMARKS = {each.__name__: each for each in (*QUICK, *SLOW)}
 
 if __name__ == "__main__":

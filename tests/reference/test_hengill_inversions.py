@@ -21,13 +21,14 @@ def test_minimum_1d_fits_as_well_as_velest(run, reference, tmp_path):
     assert "now the location model" in run("minimum-1d", tmp_path / "p").out
     picks = table(run("export", tmp_path / "p", "picks", "-").out)
     used = [row for row in picks if row["used"] == "true"]
+    located = run("locate", tmp_path / "p").err
     print(
         f"minimum 1-D: P {rms_s(used, 'P'):.4f} s, S {rms_s(used, 'S'):.4f} s; with class 4, S {rms_s(picks, 'S'):.4f} s"
     )
     assert len(used) == 5215 - 58  # the file gives those class 4
     assert rms_s(picks, "P") <= 0.033
     assert rms_s(used, "S") <= 0.070
-    assert "Located 91 of 91 events; 91 unchanged" in run("locate", tmp_path / "p").err
+    assert "Located 91 of 91 events; 91 unchanged" in located
 
 
 @pytest.fixture

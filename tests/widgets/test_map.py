@@ -35,7 +35,9 @@ def test_events_on_both_sides_of_the_date_line_lie_side_by_side(gui, project, tm
     text = "time,lat,lon,depth_km\n2020-01-01T00:00:00,-17,179.95,5\n2020-01-02T00:00:00,-17,-179.95,9\n"
     bring(project, write(tmp_path, "e", text))
     chart = gui.open(project.folder).main
-    assert np.diff(chart.event_points, axis=0)[0] == pytest.approx([10.65, 0], abs=0.02)
+    assert np.subtract(chart.dots.place(1), chart.dots.place(0)) == pytest.approx(
+        [10.65, 0], abs=0.02
+    )
     gui.click(chart.plot.viewport(), point(chart, -17, -179.95))
     assert gui.review.origin.depth_km == 9
 
@@ -43,8 +45,8 @@ def test_events_on_both_sides_of_the_date_line_lie_side_by_side(gui, project, tm
 def test_selection_is_shared_by_map_section_and_table(gui, chart):
     section = gui.panel("Section")
     deepest = max((e for e in gui.session.catalogue.events if e.depth_km), key=lambda e: e.depth_km)
-    row = gui.session.catalogue.rows[deepest.id]
-    gui.click(section.plot.viewport(), section.plot.widget_point(*section.event_points[row]))
+    row = gui.session.catalogue.row(deepest.id)
+    gui.click(section.plot.viewport(), section.plot.widget_point(*section.dots.place(row)))
     assert gui.events.grid.items[gui.events.grid.selectedIndexes()[0].row()].id == deepest.id
     x, y = point(chart, deepest.latitude, deepest.longitude).toPoint().toTuple()
     assert near(pixels(chart.plot)[y - 12 : y + 13, x - 12 : x + 13], theme().accent).sum() > 30

@@ -14,8 +14,11 @@ from riftscope import Edit, Event, Project
 from riftscope.widgets.common.actions import ACTIONS
 from riftscope.widgets.common.forms import SettingsForm
 from riftscope.widgets.display import VIEWS
+from riftscope.widgets.shell.workspaces import LAYOUTS
 from support.driver import pixels
 from support.files import SOURCE, table, write, write_survey
+
+WORKSPACE_KEYS = [spec.keys[0] for spec in ACTIONS if spec.id.removeprefix("view.") in LAYOUTS]
 
 
 def test_welcome_page_offers_the_examples_and_then_the_recent_project(gui):
@@ -145,7 +148,7 @@ def test_theme_and_docks_are_remembered_and_all_fits_a_small_screen(gui, krafla)
     assert pixels(gui.window).mean() < 70
     gui.keys("Ctrl+T")
     for key in "23456781":
-        gui.keys(f"Ctrl+{key}")
+        gui.keys(key)
         assert pixels(gui.window).mean() > 190
         assert gui.window.size().toTuple() == (1366, 768)
     workspace = gui.window.workbench.current
@@ -162,8 +165,8 @@ def test_every_action_can_be_reached_and_no_key_is_shared(gui, krafla):
     assert max(Counter(key for spec in ACTIONS for key in spec.keys).values()) == 1
     gui.open(krafla).keys("Right", "Right", "Ctrl+Z")
     enabled = set()
-    for key in "12345678":
-        gui.keys(f"Ctrl+{key}")
+    for key in WORKSPACE_KEYS:
+        gui.keys(key)
         enabled |= {spec.id for spec in ACTIONS if gui.window.registry[spec.id].isEnabled()}
     assert enabled == {spec.id for spec in ACTIONS}
     assert not gui.window.registry["pick.delete"].isEnabled()
@@ -179,10 +182,10 @@ def test_every_workspace_opens_on_an_empty_project_and_takes_every_key(gui, proj
         for spec in ACTIONS
         if spec.keys and spec.menu in ("Pick", "Traces", "Mechanism", "View")
     ]
-    for key in "12345678":
+    for key in WORKSPACE_KEYS:
         gui.keys(
-            f"Ctrl+{key}",
-            *(each for each in bare if not each.startswith("Ctrl")),
+            key,
+            *(each for each in bare if not each.startswith(("Ctrl", "Alt"))),
             "E",
             "Q",
             "Ctrl+Z",

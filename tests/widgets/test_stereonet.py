@@ -290,7 +290,7 @@ def test_beachballs_on_the_map_and_from_the_side(gui, project, tmp_path):
 
     def inked(view, *offsets):
         x, y = (
-            view.plot.view_port().pixels(*view.event_points[0])
+            view.plot.view_port().pixels(*view.dots.place(0))
             + view.plot.box.sceneBoundingRect().topLeft().toTuple()
         )
         return [

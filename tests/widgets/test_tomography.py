@@ -225,7 +225,7 @@ def test_without_opengl_the_map_and_section_still_show_the_model_and_shifts(
     )
     assert is_red(pixels(view.plot)[y - 8 : y + 8, x - 8 : x + 8]).mean() > 0.5
     assert is_red(pixels(section.plot)).sum() > before[1] + 100
-    assert view.slice.contours
+    assert view.model.shown.contours
     gui.keys("Shift+M")
     tails = near(pixels(section.plot), theme().warning, 30).sum()
     gui.command("shifts")

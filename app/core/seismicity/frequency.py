@@ -65,7 +65,7 @@ class TooFewEventsError(RiftscopeError):
 class BValue(NamedTuple):
     b: float
     error: float
-    """One sigma, after Shi and Bolt."""
+    """One sigma, from the mean magnitude's. For fine bins it is Shi and Bolt's."""
     a: float
     mc: float
     events: int
@@ -109,11 +109,9 @@ def b_values(middles: Floats, counts: Ints, width: float) -> list[BValue]:
     for first in range(len(counts) - 1):
         held, above = counts[first:], np.arange(len(counts) - first)
         events, mean = int(held.sum()), float(held @ above / held.sum())
-        b, spread = (
-            float(b_of_excess(mean, width)),
-            width * math.sqrt(held @ (above - mean) ** 2 / events),
-        )
-        error = math.log(10.0) * b**2 * spread / math.sqrt(max(events - 1, 1))
+        b = float(b_of_excess(mean, width))
+        mean_error = math.sqrt(held @ (above - mean) ** 2 / (events * max(events - 1, 1)))
+        error = mean_error / (math.log(10.0) * width * mean * (1.0 + mean))
         mc = float(middles[first])
         found.append(BValue(b, error, math.log10(events) + b * mc, mc, events, width))
     return found

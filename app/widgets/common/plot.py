@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QPainter, QPixmap, QTransform
+from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QTransform
 
 from ...core.arrays import Floats
 from .axes import colour_axes
@@ -132,8 +132,14 @@ class Plot(pg.PlotWidget):
         self.plotItem.hideButtons()
         self.setMinimumSize(160, 130)
         self._fitted: QRectF | None = None
+        self.held_keys = Qt.KeyboardModifier.NoModifier
+        """When the mouse button last went down."""
         self.box.sigRangeChangedManually.connect(self._leave_fit)
         self.box.sigResized.connect(self._fit_again)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.held_keys = event.modifiers()
+        super().mousePressEvent(event)
 
     def add_layer(self, draw: Painting, keep: bool = False) -> Layer:
         self.layers.append(layer := Layer(self, draw, keep))

@@ -23,7 +23,7 @@ class Workbench(QMainWindow):
         self._stack = QStackedWidget()
         self.setCentralWidget(self._stack)
         rail = configured(
-            QToolBar("Workspaces", movable=False, iconSize=QSize(22, 22)), objectName="rail"
+            QToolBar("Workspaces", movable=False, iconSize=QSize(20, 20)), objectName="rail"
         )
         rail.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         rail.toggleViewAction().setVisible(False)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QGuiApplication, QHideEvent, QPainter
+from PySide6.QtGui import QHideEvent, QPainter
 
 from ...core.arrays import Floats
 from ...core.times import NS_PER_S, format_time
@@ -201,7 +201,7 @@ class Timeline(View):
                 painter.drawLine(QLineF(x, 0.0, x, viewport.area.bottom()))
 
     def _grab(self, pixels: Floats) -> Drag | None:
-        if QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier:
+        if self.plot.held_keys & Qt.KeyboardModifier.ShiftModifier:
             return partial(self._drag, self.plot.box.mapToView(QPointF(*pixels)).x())
         span = self._span_s()
         for edge_s, other_s in (span, span[::-1]):
