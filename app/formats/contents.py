@@ -9,6 +9,7 @@ from ..core.records import (
     AmplitudeRatio,
     Channel,
     Event,
+    Finding,
     FirstMotion,
     Mechanism,
     Origin,
@@ -122,5 +123,7 @@ class Contents:
     spans: list[WaveformSpan] = field(default_factory=list)
     bare_polarities: list[BarePolarity] = field(default_factory=list)
     layers: list[NamedLayer] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    """Curves and the like. One that the project already holds is not stored again."""
     sheets: dict[str, "Contents"] = field(default_factory=dict)
     """A workbook's tables by name, each joined to the project as if it were a file."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from . import (
+    dispersion,
     earth_models,
     hash_files,
     hypo71,
@@ -53,6 +54,7 @@ FORMATS = (
     Format("GeoTIFF", relief.is_tiff, relief.read_geotiff),
     Format("GeoJSON", outlines.is_geojson, outlines.read_geojson),
     Format("workbook", workbook.is_workbook, workbook.read_workbook),
+    Format("SURF96", dispersion.is_surf96, dispersion.read_surf96),
     Format("RESP", response_files.is_resp, response_files.read_resp),
     Format("SAC pole-zero", response_files.is_pole_zero, response_files.read_pole_zero),
     Format("Nordic", nordic_reader.is_nordic, nordic_reader.read_nordic),
@@ -74,6 +76,7 @@ FORMATS = (
     Format("SIMULPS times", simulps_times.is_times, simulps_times.read_times),
     Format("station cards", station_cards.is_station_cards, station_cards.read_station_cards),
     Format("HYPO71 phases", hypo71.is_phase_file, hypo71.read_phase_file),
+    Format("dispersion table", dispersion.is_curve_table, dispersion.read_curve_table),
     Format("table", tables.is_table, tables.read_table),
     # These have no header and little else to know them by, so every other format goes first.
     Format("TauP model", earth_models.is_nd, earth_models.read_nd),

@@ -22,6 +22,7 @@ from ..stations import map_station
 from .bare_polarities import trace_polarities
 from .far_events import far_events
 from .merge_events import merge_events
+from .merge_findings import merge_findings
 from .merge_layers import merge_layers
 from .merge_models import merge_models
 from .merge_stations import merge_channels, merge_corrections, merge_stations
@@ -89,6 +90,7 @@ def import_files(
         )
     model = merge_models(project, read, edit, report, settings.location_model)
     merge_layers(project, read, edit, report)
+    merge_findings(project, read, edit, report)
     merge_waveforms(project, read, edit, report)
     stations = _after(project, edit, Station)
     for name, target in mapping.items():

@@ -1,0 +1,53 @@
+"""The dispersion curves that a project holds."""
+
+from dataclasses import replace
+
+from ...core.errors import RiftscopeError
+from ...core.records import Finding
+from ...core.surface.curves import DISPERSION, Curve
+from ...project import Edit, Project
+
+
+def all_curves(project: Project) -> list[Curve]:
+    return project.derived(
+        Curve, [Finding], lambda: list(map(Curve.of, project.records(Finding, kind=DISPERSION)))
+    )
+
+
+def is_provisional(curve: Curve) -> bool:
+    """Its event had no origin: the arrival times are real, but the velocities are not."""
+    return bool(curve.details.get("provisional"))
+
+
+def stored_curves(project: Project) -> list[Curve]:
+    """Those that are switched on and have true velocities. An unknown error is NaN."""
+    return [
+        each
+        for each in all_curves(project)
+        if each.used and len(each.period_s) and not is_provisional(each)
+    ]
+
+
+def switch_curve(curve: Curve) -> Edit:
+    label = f"{'Leave out' if curve.used else 'Use'} {curve.name}"
+    return Edit(label, curve.event_id).update(Finding, curve.id, used=not curve.used)
+
+
+def remove_curve(curve: Curve) -> Edit:
+    return Edit(f"Remove {curve.name}", curve.event_id).remove([curve.as_finding()])
+
+
+def shift_branch(curve: Curve, cycles: int) -> Edit:
+    """Add whole cycles to a measured phase; more make it slower."""
+    if curve.kind != "phase" or "distance_km" not in curve.details:
+        raise RiftscopeError("Only a phase velocity that was measured here has branches.")
+    slowness = 1.0 / curve.velocity_km_s + cycles * curve.period_s / curve.details["distance_km"]
+    if slowness.min() <= 1.0 / 15.0:
+        raise RiftscopeError("There is no faster branch.")
+    shifted = replace(
+        curve,
+        velocity_km_s=1.0 / slowness,
+        error_km_s=curve.error_km_s / (curve.velocity_km_s * slowness) ** 2,
+        details=curve.details | {"cycles": curve.details.get("cycles", 0) + cycles},
+    )
+    return Edit(f"Change the branch of {curve.name}", curve.event_id).put(shifted.as_finding())
