@@ -23,11 +23,8 @@ def merge_findings(
     project: Project, read: dict[Path, Contents], edit: Edit, report: ImportReport
 ) -> None:
     arriving = [found for contents in read.values() for found in contents.findings]
-    known = [
-        each
-        for kind in {found.kind for found in arriving}
-        for each in project.records(Finding, kind=kind)
-    ]
+    kinds = {found.kind for found in arriving}
+    known = [each for each in project.records(Finding) if each.kind in kinds] if kinds else []
     prints, names = set(map(_fingerprint, known)), {each.name for each in known}
     for found in arriving:
         is_new = (fingerprint := _fingerprint(found)) not in prints

@@ -9,9 +9,10 @@ from ...project import Edit, Project
 
 
 def all_curves(project: Project) -> list[Curve]:
-    return project.derived(
-        Curve, [Finding], lambda: list(map(Curve.of, project.records(Finding, kind=DISPERSION)))
-    )
+    def build() -> list[Curve]:
+        return [Curve.of(each) for each in project.records(Finding) if each.kind == DISPERSION]
+
+    return project.derived(Curve, [Finding], build)
 
 
 def is_provisional(curve: Curve) -> bool:
