@@ -60,6 +60,8 @@ COMMANDS = (
     "recovery",
     "build-model",
     "compare-rays",
+    "receiver",
+    "array",
     "relink",
     "undo",
     "redo",

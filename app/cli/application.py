@@ -1,7 +1,7 @@
 """The parser that every command joins, and the arguments that they share."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -10,7 +10,7 @@ import typer
 from ..core.settings import Settings
 from ..core.version import VERSION
 from ..project import Edit, Project
-from ..workflows.options import project_settings
+from ..workflows.options import keep_settings, project_settings
 from .output import (
     progress_bar,
 )
@@ -23,10 +23,14 @@ EventsOption = Annotated[
     list[str] | None,
     typer.Option("--event", "--group", help="Only this event or named group; may be repeated."),
 ]
+StationsOption = Annotated[
+    list[str] | None, typer.Option("--station", help="Only this station; may be repeated.")
+]
 ModelOption = Annotated[
     str | None, typer.Option("--model", help="A model other than the location model.")
 ]
 Report = TypeVar("Report")
+Kind = TypeVar("Kind", bound=Settings)
 
 
 def _print_version(asked: bool) -> None:
@@ -45,6 +49,13 @@ def riftscope(
 
     With a project, files or nothing in place of a command, it opens the window.
     """
+
+
+def kept_settings(project: Project, kind: type[Kind], flags: dict[str, Any]) -> Kind:
+    """The project's settings, once those of the flags that are of this kind are stored."""
+    settings = kind.from_mapping(asdict(project_settings(project, kind)) | flags)
+    project.commit(keep_settings(project, settings))
+    return settings
 
 
 def run_batch(

@@ -20,7 +20,7 @@ from ..workflows.network.residuals import station_residuals, suspicion
 from ..workflows.network.reversals import accept_reversals
 from ..workflows.options import project_settings
 from ..workflows.statistics import catalogue_statistics
-from .application import EventsOption, ProjectArgument, app, run_batch
+from .application import EventsOption, ProjectArgument, StationsOption, app, run_batch
 from .flags import with_flags
 from .output import print_csv, progress_bar, warn
 
@@ -175,9 +175,7 @@ def place(folder: ProjectArgument, *, flags: dict[str, Any]) -> None:
 def orient(
     folder: ProjectArgument,
     event: EventsOption = None,
-    station: Annotated[
-        list[str] | None, typer.Option(help="Only this one; may be repeated.")
-    ] = None,
+    station: StationsOption = None,
     *,
     flags: dict[str, Any],
 ) -> None:

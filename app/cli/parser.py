@@ -1,6 +1,6 @@
 """The parser with every command, each of which joins it when its module is loaded."""
 
-from . import catalogue, commands, exchange, inversions
+from . import array, catalogue, commands, exchange, inversions, receiver
 from .application import app
 
-__all__ = ["app", "catalogue", "commands", "exchange", "inversions"]
+__all__ = ["app", "array", "catalogue", "commands", "exchange", "inversions", "receiver"]

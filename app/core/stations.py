@@ -154,6 +154,14 @@ class StationIndex:
         ]
         return alike[0] if len(alike) == 1 else exact
 
+    def sensor_state(self, station: Station, time_ns: int) -> list[object]:
+        """What a station's records are turned and scaled by at a time, as plain values."""
+        running = (each for each in self._channels.get(station.code, ()) if each.covers(time_ns))
+        state = sorted(
+            repr((c.location, c.code, c.azimuth_deg, c.dip_deg, c.gain)) for c in running
+        )
+        return [*state, self.correction(station.network, station.code, time_ns)]
+
     @property
     def largest_clock_error_ns(self) -> int:
         sums = (

@@ -7,6 +7,7 @@ class Example(NamedTuple):
     title: str
     description: str
     synthetic: bool
+    workspace: str = "pick"
 
 
 EXAMPLES = {
@@ -21,6 +22,20 @@ EXAMPLES = {
         "A real seafloor network and its hypocentres, with synthetic records and seafloor. The "
         "instruments start 1 km off, for you to place and orient.",
         synthetic=True,
+    ),
+    "fjords": Example(
+        "North-west Iceland (synthetic)",
+        "Synthetic teleseisms under microseism, and dispersion curves, at five stations. Compute "
+        "their receiver functions and invert for the crust.",
+        synthetic=True,
+        workspace="receiver",
+    ),
+    "hveravellir": Example(
+        "Hveravellir 1967 (synthetic)",
+        "A real array in central Iceland and three observatories, with synthetic local events and "
+        "teleseisms. Steer beams, and find how deep the slow mantle goes.",
+        synthetic=True,
+        workspace="array",
     ),
     "unterhaching": Example(
         "Unterhaching 2010",

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.geodesy import distance_azimuth
 from ..core.marine.water_path import AtSea
-from ..core.records import Origin, Pick, Record, Station, WaveformSpan
+from ..core.records import Origin, Pick, Record, Station
 from ..core.signal import Trace
 from ..core.times import to_ns
 from ..core.traveltime import Medium
@@ -20,7 +20,7 @@ from ..formats.source import Source
 from ..formats.tables.writer import write_csv
 from ..formats.waveforms import write_miniseed
 from ..project import Project
-from ..project.waveform_index import file_record
+from ..project.waveform_index import indexed_traces
 from .seismograms import Paths
 
 NETWORK, TRUTH_FILE = "XX", "synthetic-truth.csv"
@@ -45,18 +45,7 @@ def stored_traces(project: Project, name: str, traces: Sequence[Trace]) -> Itera
     path = project.folder / "synthetic-records" / f"{name}.mseed"
     path.parent.mkdir(exist_ok=True)
     write_miniseed(traces, path)
-    yield (file := file_record(project, path, "MSEED"))
-    for trace in traces:
-        yield WaveformSpan(
-            file_id=file.id,
-            network=trace.network,
-            station=trace.station,
-            location=trace.location,
-            channel=trace.channel,
-            start_ns=trace.start_ns,
-            end_ns=trace.end_ns,
-            sample_rate_hz=trace.sample_rate_hz,
-        )
+    return indexed_traces(project, path, traces)
 
 
 def ray_paths(

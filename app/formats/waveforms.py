@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.records import WaveformSpan
 from ..core.signal import Trace
-from . import sac
+from . import receiver_sac, sac
 from .contents import Contents
 from .obspy_calls import obspy_reading
 from .source import LARGEST_TEXT_BYTES, Source
@@ -91,6 +91,9 @@ def index_waveforms(source: Source, format: str) -> Contents:
     """Which channels and times a file covers, and what its headers say."""
     contents = Contents(waveform_format=format)
     stream = _read(source, format, headonly=True)
+    if format == "SAC" and receiver_sac.is_receiver_function(stream[0].stats.sac):
+        (whole,) = _read(source, format)
+        return receiver_sac.read_receiver_function(source, whole, *_codes(whole.stats)[:2])
     # ObsPy drops a partial last record without a word.
     lengths = [trace.stats.mseed.record_length for trace in stream if format == "MSEED"]
     if (
@@ -152,8 +155,7 @@ def read_recorded(path: Path, format: str, start_ns: int, end_ns: int) -> list[A
     return traces
 
 
-def write_miniseed(traces: Iterable[Trace], path: Path) -> None:
-    """Samples are rounded to whole counts."""
+def write_miniseed(traces: Iterable[Trace], path: Path, whole_counts: bool = True) -> None:
     import obspy
 
     stream = obspy.Stream()
@@ -162,5 +164,10 @@ def write_miniseed(traces: Iterable[Trace], path: Path) -> None:
         header.update(
             starttime=obspy.UTCDateTime(ns=trace.start_ns), sampling_rate=trace.sample_rate_hz
         )
-        stream.append(obspy.Trace(np.rint(trace.samples).astype(np.int32), header))
-    stream.write(str(path), format="MSEED", encoding="STEIM2", reclen=512)
+        samples = (
+            np.rint(trace.samples).astype("i4") if whole_counts else trace.samples.astype("f4")
+        )
+        stream.append(obspy.Trace(samples, header))
+    stream.write(
+        str(path), format="MSEED", encoding="STEIM2" if whole_counts else "FLOAT32", reclen=512
+    )

@@ -169,6 +169,16 @@ def picked_bundles(project: Project) -> list[EventBundle]:
     return [event_bundle(project, event) for event in events if event]
 
 
+def events_with_onsets(project: Project) -> list[Event]:
+    """The located events that have picks or findings, in order of time."""
+    query = """
+        SELECT e.id FROM events e JOIN origins o ON o.id = e.preferred_origin_id
+        WHERE e.id IN (SELECT event_id FROM picks UNION SELECT event_id FROM findings)
+        ORDER BY o.time_ns
+    """
+    return list(filter(None, (project.get(Event, each) for (each,) in project._query(query))))
+
+
 class NameInUse(NamedTuple):
     """A station name, with how often and over what time it occurs."""
 

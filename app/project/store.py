@@ -72,7 +72,7 @@ class Project:
         """Whether the records were made up, as in some examples."""
         return bool(self.state("synthetic"))
 
-    def records(self, kind: type[Kind], **equal: Any) -> list[Kind]:
+    def records(self, kind: type[Kind], /, **equal: Any) -> list[Kind]:
         """All records of a kind whose fields have the given values, oldest first."""
         if unknown := equal.keys() - set(TABLES[kind].columns):
             raise TypeError(f"{kind.__name__} has no field {unknown.pop()!r}")

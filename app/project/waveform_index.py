@@ -1,9 +1,11 @@
 """Where the waveforms are. The files stay in place and are never written to."""
 
 import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..core.records import WaveformFile, WaveformSpan
+from ..core.records import Record, WaveformFile, WaveformSpan
+from ..core.signal import Trace
 from .store import Project
 
 
@@ -45,3 +47,19 @@ def recorded_stretches(project: Project) -> list[tuple[int, int]]:
         else:
             stretches.append((start_ns, end_ns))
     return stretches
+
+
+def indexed_traces(project: Project, path: Path, traces: Sequence[Trace]) -> Iterator[Record]:
+    """The records that index a miniSEED file which was just written from these traces."""
+    yield (file := file_record(project, path, "MSEED"))
+    for trace in traces:
+        yield WaveformSpan(
+            file_id=file.id,
+            network=trace.network,
+            station=trace.station,
+            location=trace.location,
+            channel=trace.channel,
+            start_ns=trace.start_ns,
+            end_ns=trace.end_ns,
+            sample_rate_hz=trace.sample_rate_hz,
+        )

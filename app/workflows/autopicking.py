@@ -74,6 +74,15 @@ def autopick_events(
     edit.event_id = sole_event_id(bundles)
     for done, before in enumerate(bundles):
         progress(done, len(bundles), "Picking")
+        if project_locator(project).is_distant(before):
+            outcomes.append(
+                Outcome(
+                    before.event,
+                    None,
+                    "It is distant. Pick it by hand, or correlate it under Delays.",
+                )
+            )
+            continue
         window = event_window_ns(before)
         records = load_records(project, *window) if window else None
         if not (records and records.sensors):
@@ -275,4 +284,4 @@ class _EventPicker:
 
 
 def _predicts(review: EventReview) -> bool:
-    return any(path.predicted_ns for path in review.paths.values())
+    return bool(review.timed_paths)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ..core.errors import RiftscopeError
 from ..core.progress import Progress
 from ..core.records import Event
+from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Project
 from ..project.queries import event_bundle, event_bundles
@@ -29,6 +30,13 @@ class Outcome(Generic[Result]):
     reason: str = ""
     is_new: bool = True
     """False if the result is one that the event already had."""
+
+
+def summarise_outcomes(verb: str, outcomes: Sequence[Outcome[Any]]) -> str:
+    """How many have a result, and the first reason that one has none."""
+    failed = [outcome for outcome in outcomes if outcome.result is None]
+    text = f"{verb} {len(outcomes) - len(failed):,} of {counted(len(outcomes), 'event')}."
+    return text + (f" {failed[0].event.name}: {failed[0].reason}" if failed else "")
 
 
 def find_event(project: Project, name: str) -> Event:

@@ -47,12 +47,15 @@ def build_example(
 def _fill(project: Project, name: str, progress: Progress) -> None:
     edit, model = import_module(f"..demo.{name}", __package__).build(project, progress)
     project.commit(use_for_location(project, model, edit))
-    if any(isinstance(record, Pick) for record in edit.puts):
+    if EXAMPLES[name].workspace == "pick" and any(isinstance(each, Pick) for each in edit.puts):
         project.commit(locate_events(project, progress=progress)[0])
     project.forget_history()
-    earthquakes = [each for each in event_summaries(project) if each.type == "earthquake"]
-    first = max(earthquakes, key=lambda each: each.pick_count)
+    first = max(event_summaries(project), key=lambda e: (e.type == "earthquake", e.pick_count))
     example = EXAMPLES[name]
     project.set_state(
-        example=name, title=example.title, synthetic=example.synthetic, event=first.id
+        example=name,
+        title=example.title,
+        synthetic=example.synthetic,
+        event=first.id,
+        preferences={"workspace": example.workspace},
     )

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core import location
+from ..core.arrays import Floats
 from ..core.errors import RiftscopeError
+from ..core.geodesy import distance_azimuth
 from ..core.location import LocationSettings, NotLocatableError, Observation
 from ..core.location.locator import require_enough
 from ..core.marine.water_path import AtSea
@@ -28,6 +31,7 @@ from ..core.records import (
 from ..core.relief import Ground
 from ..core.stations import StationIndex
 from ..core.traveltime import GridArrivals, Medium
+from ..core.traveltime.teleseismic import TeleseismSettings
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
@@ -37,6 +41,7 @@ from .models import find_model, location_model, model_medium, station_delays
 from .options import keep_settings, project_settings
 
 NO_MODEL = "There is no location model. Import a velocity model, or choose one under Model."
+DISTANT = "A distant event keeps its origin. Its predictions are the global model's."
 
 
 class LocationTask(NamedTuple):
@@ -51,6 +56,7 @@ class LocationTask(NamedTuple):
     unplaced: int = 0
     """How many picks match no station."""
     sea: AtSea | None = None
+    is_distant: bool = False
 
     @property
     def digest(self) -> str:
@@ -80,6 +86,8 @@ class LocationTask(NamedTuple):
         return self.known if self.known and self.known.inputs_digest == self.digest else None
 
     def require_enough(self) -> None:
+        if self.is_distant:
+            raise NotLocatableError(DISTANT)
         try:
             require_enough(self.observations, self.event.fixed_depth_km is not None)
         except NotLocatableError as error:
@@ -116,6 +124,7 @@ class Locator:
     """Why a model has no `medium`."""
     ground: Ground | None = None
     """Only where there may be a sea."""
+    teleseisms: TeleseismSettings = field(default_factory=TeleseismSettings)
 
     @classmethod
     def of(
@@ -132,7 +141,20 @@ class Locator:
             (each.elevation_m or 0.0) < 0.0 for each in stations.entries()
         ) or project_reliefs(project)
         ground = ground_surface(project, stations=stations.sites()) if is_wet else None
-        return cls(stations, model, station_delays(project, model), settings, medium, ground=ground)
+        delays, far = station_delays(project, model), project_settings(project, TeleseismSettings)
+        return cls(stations, model, delays, settings, medium, ground=ground, teleseisms=far)
+
+    def is_distant(self, bundle: EventBundle) -> bool:
+        """A teleseism, or an event that came with an origin far from every station."""
+        origin = bundle.origin
+        if bundle.event.type == "teleseism" or origin is None or origin.method != "imported":
+            return bundle.event.type == "teleseism"
+        distance_km = distance_azimuth(origin.latitude, origin.longitude, *self._places)[0]
+        return bool(len(distance_km) and distance_km.min() > self.teleseisms.beyond_km)
+
+    @cached_property
+    def _places(self) -> Floats:
+        return np.reshape([(s.latitude, s.longitude) for s in self.stations.entries()], (-1, 2)).T
 
     def sea_around(self, event: Event, origin: Origin | None) -> AtSea | None:
         """For a shot that was fired in the water."""
@@ -182,6 +204,7 @@ class Locator:
             self.settings,
             unplaced,
             self.sea_around(bundle.event, bundle.origin),
+            self.is_distant(bundle),
         )
 
     def is_out_of_date(self, bundle: EventBundle) -> bool:

@@ -46,7 +46,7 @@ def measure_ratios(
 def _ratios(review: EventReview, records: EventRecords) -> list[AmplitudeRatio]:
     found = []
     for site in sorted(
-        {r.site for r in review.readings if r.pick.wave == "P"} & review.paths.keys()
+        {r.site for r in review.readings if r.pick.wave == "P"} & review.timed_paths.keys()
     ):
         p_ns, s_ns = (review.arrival_ns(site, wave) for wave in "PS")
         if p_ns and s_ns:

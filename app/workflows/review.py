@@ -1,6 +1,7 @@
 """One event as an analyst sees it: picks, origin, rays and first motions, in agreement."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -24,9 +25,10 @@ from ..core.mechanism import (
 from ..core.records import Arrival, FirstMotion, Mechanism, Origin, Pick, Station, digest_of
 from ..core.signal.rotation import Approach
 from ..core.times import seconds_between, to_ns
+from ..core.traveltime.teleseismic import PHASES, GlobalArrivals
 from ..formats.contents import EventBundle
 from ..project import Project
-from .locating import Locator, project_locator
+from .locating import DISTANT, Locator, project_locator
 from .options import project_settings
 from .ray_errors import location_shifts_deg
 
@@ -43,6 +45,8 @@ class StationPath(NamedTuple):
     """The azimuth in which the ray sets off."""
     takeoff_deg: dict[str, float]
     slowness_s_km: dict[str, float]
+    is_distant: bool = False
+    """Its times are the global model's."""
 
 
 class Reading(NamedTuple):
@@ -89,6 +93,8 @@ class EventReview:
     @cached_property
     def obstacle(self) -> str | None:
         """Why the picks cannot be located, if so."""
+        if self.is_distant:
+            return DISTANT
         try:
             task = self.locator.task(self.bundle)
             if not (self.bundle.event.fixed and self.origin):
@@ -103,45 +109,88 @@ class EventReview:
         return self.locator.stations.running(self.bundle.time_ns)
 
     @cached_property
+    def is_distant(self) -> bool:
+        return self.locator.is_distant(self.bundle)
+
+    @cached_property
     def paths(self) -> dict[str, StationPath]:
-        origin, stations, medium = self.origin, list(self.stations.values()), self.locator.medium
+        origin, stations = self.origin, list(self.stations.values())
         if origin is None or not stations:
             return {}
         places = np.transpose([(s.latitude, s.longitude) for s in stations])
         geometry = np.transpose(distance_azimuth(origin.latitude, origin.longitude, *places))
-        paths = [
-            StationPath(x, azimuth_deg, {}, {}, {}, {}) for x, azimuth_deg in geometry.tolist()
-        ]
-        if self.trace_rays and medium and origin.depth_km is not None:
-            waves, sea = (
-                np.array([["P"], ["S"]]),
-                self.locator.sea_around(self.bundle.event, origin),
-            )
-            rays = (sea or medium).rays_to(
-                stations, waves, origin.latitude, origin.longitude, origin.depth_km
-            )
-            for station, path, both in zip(
-                stations, paths, np.transpose(rays).tolist(), strict=True
+        beyond_km = self.locator.teleseisms.beyond_km
+        paths = {
+            site: StationPath(x, azimuth_deg, {}, {}, {}, {}, x > beyond_km)
+            for site, (x, azimuth_deg) in zip(self.stations, geometry.tolist(), strict=True)
+        }
+        if self.trace_rays:
+            self._trace_near(origin, {s: path for s, path in paths.items() if not path.is_distant})
+            self._trace_far(origin, {s: path for s, path in paths.items() if path.is_distant})
+        return paths
+
+    def _trace_near(self, origin: Origin, paths: dict[str, StationPath]) -> None:
+        stations, medium = [self.stations[site] for site in paths], self.locator.medium
+        if not (stations and medium) or origin.depth_km is None:
+            return
+        waves, sea = np.array([["P"], ["S"]]), self.locator.sea_around(self.bundle.event, origin)
+        rays = (sea or medium).rays_to(
+            stations, waves, origin.latitude, origin.longitude, origin.depth_km
+        )
+        for station, path, both in zip(
+            stations, paths.values(), np.transpose(rays).tolist(), strict=True
+        ):
+            # A station has both rays or neither, so that no caller need ask for each.
+            for wave, ray in (
+                zip("PS", both, strict=True) if math.isfinite(both[0][0] + both[1][0]) else ()
             ):
-                # A station has both rays or neither, so that no caller need ask for each.
-                for wave, ray in (
-                    zip("PS", both, strict=True) if math.isfinite(both[0][0] + both[1][0]) else ()
-                ):
-                    delayed_s = ray[0] + self.locator.delay_s(station, wave)
-                    path.predicted_ns[wave] = origin.time_ns + to_ns(delayed_s)
-                    path.leaving_deg[wave], path.takeoff_deg[wave] = ray[1:3]
-                    path.slowness_s_km[wave] = ray[3]
-                if sea and (station.elevation_m or 0.0) < 0.0:
-                    length_km = math.hypot(path.distance_km, station.depth_km - origin.depth_km)
-                    path.predicted_ns[WATER_WAVE] = origin.time_ns + to_ns(
-                        length_km / sea.water_km_s
-                    )
-        return dict(zip(self.stations, paths, strict=True))
+                delayed_s = ray[0] + self.locator.delay_s(station, wave)
+                path.predicted_ns[wave] = origin.time_ns + to_ns(delayed_s)
+                path.leaving_deg[wave], path.takeoff_deg[wave] = ray[1:3]
+                path.slowness_s_km[wave] = ray[3]
+            if sea and (station.elevation_m or 0.0) < 0.0:
+                length_km = math.hypot(path.distance_km, station.depth_km - origin.depth_km)
+                path.predicted_ns[WATER_WAVE] = origin.time_ns + to_ns(length_km / sea.water_km_s)
+
+    def _global_rays(self, phase: str, sites: Collection[str]) -> list[list[float]]:
+        """For each station the time, slowness and take-off angle."""
+        origin = self.origin
+        assert origin is not None
+        places = [
+            (s.latitude, s.longitude, s.depth_km) for s in map(self.stations.__getitem__, sites)
+        ]
+        source = origin.latitude, origin.longitude, origin.depth_km or 0.0
+        model = GlobalArrivals(self.locator.teleseisms)
+        return list(np.transpose(model.rays(phase, source, places)).tolist()) if sites else []
+
+    def _trace_far(self, origin: Origin, paths: dict[str, StationPath]) -> None:
+        for path, *both in zip(
+            paths.values(), *(self._global_rays(w, paths) for w in "PS"), strict=True
+        ):
+            for wave, ray in (
+                zip("PS", both, strict=True) if math.isfinite(both[0][0] + both[1][0]) else ()
+            ):
+                path.predicted_ns[wave] = origin.time_ns + to_ns(ray[0])
+                path.slowness_s_km[wave], path.takeoff_deg[wave] = ray[1:]
+                path.leaving_deg[wave] = path.azimuth_deg
+
+    @cached_property
+    def predicted_ns(self) -> dict[str, dict[str, int]]:
+        """By station and phase: the first arrivals, and at distant stations the later ones too."""
+        found = {site: dict(path.predicted_ns) for site, path in self.paths.items()}
+        far = [site for site, path in self.paths.items() if path.is_distant and path.predicted_ns]
+        for phase in (each for each in PHASES if far and each not in ("P", "S")):
+            for site, (time_s, *_) in zip(far, self._global_rays(phase, far), strict=True):
+                if self.origin and math.isfinite(time_s):
+                    found[site][phase] = self.origin.time_ns + to_ns(time_s)
+        return found
 
     @property
     def timed_paths(self) -> dict[str, StationPath]:
-        """Those to which the model has rays."""
-        return {site: path for site, path in self.paths.items() if path.takeoff_deg}
+        """Those to which the location model has rays."""
+        return {
+            s: path for s, path in self.paths.items() if path.takeoff_deg and not path.is_distant
+        }
 
     def arrival_ns(self, site: str, wave: str, picked: bool = True) -> int | None:
         """When a wave arrives: as picked if the pick is in use, and otherwise as predicted."""
@@ -165,10 +214,12 @@ class EventReview:
         back_deg = distance_azimuth(
             station.latitude, station.longitude, self.origin.latitude, self.origin.longitude
         )[1]
-        if not ("P" in slowness and medium):
+        if "P" not in slowness:
             return Approach(float(back_deg), None)
-        sine = slowness["P"] * medium.velocity_at(
-            station.latitude, station.longitude, station.depth_km, "P"
+        sine = slowness["P"] * (
+            medium.velocity_at(station.latitude, station.longitude, station.depth_km, "P")
+            if medium
+            else GlobalArrivals(self.locator.teleseisms).velocity_km_s(0.0, "P")
         )
         return Approach(float(back_deg), float(np.degrees(np.arcsin(min(sine, 1.0)))))
 
@@ -191,8 +242,8 @@ class EventReview:
                     path.leaving_deg[pick.wave],
                     path.takeoff_deg[pick.wave],
                 )
-            elif path and pick.phase == WATER_WAVE and WATER_WAVE in path.predicted_ns:
-                late_s = seconds_between(path.predicted_ns[WATER_WAVE], pick.time_ns)
+            elif path and not pick.wave and pick.phase in self.predicted_ns[site]:
+                late_s = seconds_between(self.predicted_ns[site][pick.phase], pick.time_ns)
                 arrival = Arrival(pick.id, late_s, None, None, *path[:2], None)
             readings.append(Reading(pick, site, arrival, self.locator.settings.uncertainty_s(pick)))
         return readings
@@ -235,8 +286,7 @@ class EventReview:
         """Those in use. One whose arrivals have since moved by a tenth of their lag is not."""
         found = []
         for each in self.bundle.ratios if self.mechanism_settings.use_ratios else ():
-            path = self.paths.get(each.station)
-            if not (path and path.takeoff_deg):
+            if (path := self.timed_paths.get(each.station)) is None:
                 continue
             p_ns, s_ns = (self.arrival_ns(each.station, wave) or 0 for wave in "PS")
             if 10 * max(abs(p_ns - each.p_ns), abs(s_ns - each.s_ns)) < each.s_ns - each.p_ns:
@@ -264,7 +314,8 @@ class EventReview:
     @cached_property
     def _ray_shifts_deg(self) -> Floats:
         picked = {each.id for each in self.picked_rays}
-        stations = [self.stations.get(m.station) if m.id in picked else None for m in self.motions]
+        near = {site: self.stations[site] for site in self.timed_paths}
+        stations = [near.get(m.station) if m.id in picked else None for m in self.motions]
         return location_shifts_deg(
             self.origin, stations, self.locator.medium, self.mechanism_settings.trials
         )

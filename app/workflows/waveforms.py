@@ -22,7 +22,7 @@ from ..formats.responses import evaluate_response
 from ..formats.waveforms import read_traces
 from ..project import Edit, Project
 from ..project.waveform_index import file_record, find_file, spans_within
-from .review import site_name
+from .review import EventReview, site_name
 
 Sensor = list[Component]
 _BEFORE_S, _AFTER_S = 30.0, 120.0
@@ -55,6 +55,16 @@ def event_window_ns(bundle: EventBundle) -> tuple[int, int] | None:
     ]
     return min(times) - to_ns(_BEFORE_S), max(
         max(times) + to_ns(_AFTER_S), bundle.event.end_ns or time_ns
+    )
+
+
+def picking_window_ns(review: EventReview) -> tuple[int, int] | None:
+    """For a distant event, around P. None while that is not predicted yet."""
+    if not (review.is_distant and review.paths):
+        return event_window_ns(review.bundle)
+    times = [path.predicted_ns["P"] for path in review.paths.values() if path.predicted_ns]
+    return (
+        (min(times) - to_ns(2.0 * _BEFORE_S), max(times) + to_ns(2.0 * _AFTER_S)) if times else None
     )
 
 

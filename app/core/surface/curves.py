@@ -59,7 +59,7 @@ class Curve:
         return cls(**content, **{name: getattr(finding, name) for name in _SHARED})
 
     def as_finding(self) -> Finding:
-        content = {name: getattr(self, name) for name in "wave kind mode method details".split()}  # noqa: SIM905
+        content = {name: getattr(self, name) for name in ("wave kind mode method details").split()}  # noqa: SIM905
         content |= {name: list(getattr(self, name)) for name in ("stations", "path", "notes")}
         content |= {name: stored_numbers(getattr(self, name)) for name in _COLUMNS}
         return Finding(

@@ -6,16 +6,19 @@ from ..profile import VelocityProfile
 from .eikonal import travel_time_field
 from .first_arrivals import FirstArrivals, Rays, StationRays
 from .grid_arrivals import GridArrivals
+from .teleseismic import GlobalArrivals, TeleseismSettings
 
 Medium = FirstArrivals | GridArrivals
 """Either gives `rays_to` stations and `velocity_at` a place."""
 
 __all__ = [
     "FirstArrivals",
+    "GlobalArrivals",
     "GridArrivals",
     "GridFrame",
     "Rays",
     "StationRays",
+    "TeleseismSettings",
     "VelocityGrid",
     "VelocityProfile",
     "travel_time_field",

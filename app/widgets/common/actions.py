@@ -34,6 +34,8 @@ ACTIONS = (
             ("file.open", "Open project…", "Ctrl+O"),
             ("example.krafla", "Open the Krafla example (synthetic)"),
             ("example.ridge", "Open the ridge example (synthetic)"),
+            ("example.fjords", "Open the fjords example (synthetic)"),
+            ("example.hveravellir", "Open the Hveravellir example (synthetic)"),
             ("example.unterhaching", "Open the Unterhaching example"),
         ],
         [
@@ -120,8 +122,8 @@ ACTIONS = (
             ("pick.take_similar", "Take its pick", "Shift+O"),
         ],
         [
-            ("pick.next_station", "Next station", "Down", "Space"),
-            ("pick.previous_station", "Previous station", "Up", "Shift+Space"),
+            ("pick.next_station", "Next station or trace", "Down", "Space"),
+            ("pick.previous_station", "Previous station or trace", "Up", "Shift+Space"),
         ],
     ),
     *_menu(
@@ -218,6 +220,32 @@ ACTIONS = (
         [("model.compare_rays", "Compare mechanisms from 1-D and 3-D rays")],
     ),
     *_menu(
+        "Receiver",
+        [
+            ("receiver.compute", "Compute receiver functions"),
+            ("receiver.accept", "Accept this receiver function", "."),
+            ("receiver.reject", "Reject this receiver function", ","),
+            ("receiver.export", "Write receiver functions as SAC…"),
+        ],
+        [
+            ("receiver.trade_off", "Trace the smoothing's trade-off"),
+            ("receiver.invert", "Invert this station"),
+            ("receiver.invert_groups", "Invert each direction of this station"),
+            ("receiver.invert_all", "Invert all stations"),
+            ("receiver.adopt", "Locate with the inverted profile"),
+        ],
+    ),
+    *_menu(
+        "Array",
+        [
+            ("array.define", "Name an array…"),
+            ("array.best", "Steer to the strongest beam"),
+            ("array.keep_beam", "Keep the beam for the picker"),
+            ("array.locate", "Locate from back azimuth and S−P"),
+        ],
+        [("array.correlate", "Correlate the distant events")],
+    ),
+    *_menu(
         "View",
         [
             ("view.pick", "Pick?", "Ctrl+1"),
@@ -230,6 +258,9 @@ ACTIONS = (
             ("view.tomography", "Tomography?", "Ctrl+8"),
             ("view.statistics", "Statistics?", "Ctrl+9"),
             ("view.network", "Network?", "Ctrl+0"),
+            ("view.receiver", "Receiver?", "Alt+2"),
+            ("view.array", "Array?", "Alt+3"),
+            ("view.delays", "Delays?", "Alt+4"),
         ],
         [
             ("view.reset", "Reset the view", "R"),
@@ -257,6 +288,8 @@ _IN_TOOLBARS = {
     "map.draw_section": "Section",
     "map.beachballs": "Beachballs",
     "catalogue.play": "Play",
+    "receiver.accept": "Accept",
+    "receiver.reject": "Reject",
     "map.model": "Model",
     "map.shifts": "Shifts",
     "view.reset": "Reset",

@@ -8,9 +8,18 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, true_runs
 from .axes import name_axes
-from .painting import draw_advice, draw_synthetic_mark, polygon, small_font, text_at, text_box
+from .colours import ColourScale, draw_boxed_bar
+from .painting import (
+    draw_advice,
+    draw_image,
+    draw_synthetic_mark,
+    polygon,
+    small_font,
+    text_at,
+    text_box,
+)
 from .plot import Plot, Viewport
 from .theme import pen, shade, theme
 
@@ -25,13 +34,18 @@ class Series:
     """The name of one of the theme's colours, or a colour."""
     name: str = ""
     style: str = "line"
-    """Any of the words line, dashed, faint, dots, open, bars and band."""
+    """Any of the words line, dashed, faint, dots, open, bars, band and lobes."""
     error: ArrayLike | None = None
     """Either side in y: the half-width of a band, or else error bars."""
     notes: Sequence[str] = ()
     """Written beside the points."""
     framed: bool = True
     """Whether the view is fitted to it."""
+    offset: float = 0.0
+    """With `gain`, where y is drawn, so that traces can stand in rows and keep their values."""
+    gain: float = 1.0
+    title: str = ""
+    """What it is called in a table of the numbers, if it has no name in the legend."""
 
     @property
     def ink(self) -> str:
@@ -39,7 +53,29 @@ class Series:
 
     @property
     def points(self) -> Floats:
-        return np.column_stack([np.asarray(self.x, dtype=float), np.asarray(self.y, dtype=float)])
+        x, y = (np.asarray(each, dtype=float) for each in (self.x, self.y))
+        return np.column_stack([x, self.offset + self.gain * y])
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Values by [y, x] at evenly spaced places."""
+
+    x: Floats
+    y: Floats
+    values: Floats
+    scale: ColourScale
+
+    @property
+    def corners(self) -> Floats:
+        """The outer ones of the first cell and of the last."""
+        ends = np.array([each[[0, -1]] for each in (self.x, self.y)]).T
+        half = (ends[1] - ends[0]) / np.maximum([len(self.x) - 1, len(self.y) - 1], 1) / 2.0
+        return np.asarray(ends + np.outer((-1.0, 1.0), half))
+
+    def draw(self, painter: QPainter, viewport: Viewport) -> None:
+        colours = self.scale.colours(self.values.ravel()).reshape(*self.values.shape, 4)
+        draw_image(painter, viewport.pixels(*self.corners.T), colours)
 
 
 class Chart(Plot):
@@ -54,6 +90,7 @@ class Chart(Plot):
     ) -> None:
         super().__init__(False, time_axis)
         self.series: Sequence[Series] = ()
+        self.raster: Raster | None = None
         self.caption = self.advice = ""
         self.legend_corner = (1.0, 0.0)
         self._synthetic, self._logs = synthetic, np.array([log_x, log_y])
@@ -85,12 +122,17 @@ class Chart(Plot):
         return x, y
 
     def show_series(
-        self, series: Sequence[Series], caption: str = "", advice: str = "", refit: bool = True
+        self,
+        series: Sequence[Series],
+        caption: str = "",
+        advice: str = "",
+        refit: bool = True,
+        raster: Raster | None = None,
     ) -> None:
         """`advice` shows if there is nothing else."""
-        self.series, self.caption, self.advice = series, caption, advice
+        self.series, self.caption, self.advice, self.raster = series, caption, advice, raster
         for side in ("bottom", "left"):  # numbers beside an empty plot would mean nothing
-            self.getAxis(side).setStyle(showValues=bool(series))
+            self.getAxis(side).setStyle(showValues=bool(series or raster))
         parts = [np.empty((0, 2))]
         for each in (each for each in series if each.framed):
             reach = np.nan_to_num(
@@ -100,7 +142,9 @@ class Chart(Plot):
             if "bars" in each.style:
                 parts.append(each.points * (1.0, 0.0))
         points = self.on_axes(np.vstack(parts))
-        if refit and len(points := points[np.isfinite(points).all(axis=1)]):
+        if refit and raster:
+            self.fit(QRectF(*(QPointF(*each) for each in raster.corners)).normalized())
+        elif refit and len(points := points[np.isfinite(points).all(axis=1)]):
             low, size = points.min(axis=0), np.ptp(points, axis=0)
             spare = np.where(size > 0.0, 0.0, np.maximum(0.1 * np.abs(low), 0.5))
             low, size = low - spare, size + 2.0 * spare
@@ -109,17 +153,31 @@ class Chart(Plot):
             self.fit(QRectF(*(low - size * (0.05, before)), *(size * (1.1, 1.06 + head))))
         self.restyle()
 
+    def share_x_with(self, other: Plot) -> None:
+        """Take another plot's present range of x."""
+        view, wanted = self._fitted or self.box.viewRect(), other.box.viewRect()
+        self.fit(QRectF(wanted.left(), view.top(), wanted.width(), view.height()))
+
     def _draw(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.raster:
+            self.raster.draw(painter, viewport)
+            draw_boxed_bar(
+                painter, viewport.area.bottomRight() - QPointF(4.0, 4.0), 110.0, self.raster.scale
+            )
         painter.setFont(small_font())
         for each in self.series:
             self._draw_series(painter, viewport, each)
         painter.setPen(pen(theme().text))
         for row, line in enumerate(self.caption.splitlines()):
-            text_at(painter, 8.0, 2.0 + row * painter.fontMetrics().height(), line, (0.0, 0.0))
+            place = 8.0, 2.0 + row * painter.fontMetrics().height(), line, (0.0, 0.0)
+            painter.fillRect(
+                text_box(painter, *place).adjusted(-3.0, 0.0, 3.0, 0.0), shade(theme().canvas, 0.8)
+            )
+            text_at(painter, *place)
         self._draw_legend(painter, viewport.area)
         if self._synthetic and self.series:
             draw_synthetic_mark(painter, viewport.area)
-        if not self.series:
+        if not (self.series or self.raster):
             draw_advice(painter, viewport.area.toRect(), self.advice)
 
     def _draw_series(self, painter: QPainter, viewport: Viewport, series: Series) -> None:
@@ -148,12 +206,20 @@ class Chart(Plot):
                 painter.fillRect(
                     QRectF(x - half, y, max(2.0 * half, 1.0), foot - y), shade(ink, 0.7 * alpha)
                 )
+        if "lobes" in style and known.any():
+            level = viewport.pixels(0.0, series.offset)[1]
+            lobes = np.minimum(points[known], (np.inf, level))
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(shade(ink, 0.45))
+            painter.drawPolygon(
+                polygon(np.vstack([(lobes[0, 0], level), lobes, (lobes[-1, 0], level)]))
+            )
         if {"line", "dashed"} & set(style):
             # A line wider than one pixel is slow to draw, so long curves are thin.
             width = 1.0 if len(points) > 400 or alpha < 1.0 else 1.6
             painter.setPen(pen(ink, width, alpha, "dashed" in style))
-            for part in np.split(points, np.flatnonzero(~known)):
-                painter.drawPolyline(polygon(part[np.isfinite(part).all(axis=1)]))
+            for first, stop in true_runs(np.asarray(known)).tolist():
+                painter.drawPolyline(polygon(points[first:stop]))
         if {"dots", "open"} & set(style):
             self._draw_dots(painter, points[known & viewport.contains(points)], series)
         painter.setPen(pen(theme().muted))

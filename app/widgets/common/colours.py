@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from ...core.arrays import Floats
 from .painting import round_ticks, small_font, text_at, text_box
-from .theme import pen, theme
+from .theme import pen, shade, theme
 
 Colours = NDArray[np.uint8]
 
@@ -69,6 +69,23 @@ def draw_colour_bar(painter: QPainter, area: QRectF, scale: ColourScale) -> None
             clear_from = (
                 text_at(painter, x + shift, bar.bottom() + 3.0, text, (0.5, 0.0)).right() + 6.0
             )
+
+
+def draw_boxed_bar(
+    painter: QPainter, bottom_right: QPointF, width: float, scale: ColourScale
+) -> None:
+    """On a plate of its own, so that it reads over any picture."""
+    box = QRectF(bottom_right.x() - width, bottom_right.y() - 50.0, width, 50.0)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(shade(theme().canvas, 0.85))
+    painter.drawRoundedRect(box, 4.0, 4.0)
+    draw_colour_bar(painter, box.adjusted(10.0, 4.0, -10.0, 0.0), scale)
+
+
+def distinct_colours(count: int) -> list[str]:
+    """Okabe and Ito's, which colour-blind readers can tell apart. They repeat after seven."""
+    known = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999999"
+    return [known[index % len(known)] for index in range(count)]
 
 
 class ColourBar(QWidget):

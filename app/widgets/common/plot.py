@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QTransform
 
 from ...core.arrays import Floats
@@ -132,10 +132,26 @@ class Plot(pg.PlotWidget):
         self.plotItem.hideButtons()
         self.setMinimumSize(160, 130)
         self._fitted: QRectF | None = None
+        self._pointer: QPointF | None = None
         self.held_keys = Qt.KeyboardModifier.NoModifier
         """When the mouse button last went down."""
         self.box.sigRangeChangedManually.connect(self._leave_fit)
         self.box.sigResized.connect(self._fit_again)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+        super().mouseMoveEvent(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = None
+        super().leaveEvent(event)
+
+    @property
+    def pointer(self) -> QPointF | None:
+        """Where the mouse is in the view's coordinates, if it is on the plot."""
+        if self._pointer is None:
+            return None
+        return QPointF(self.box.mapSceneToView(self.mapToScene(self._pointer.toPoint())))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.held_keys = event.modifiers()

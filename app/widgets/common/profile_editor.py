@@ -46,6 +46,10 @@ class ProfileEditor(Plot):
         self._others: Sequence[Curves] = ()
         self._caption = self._advice = ""
         self._held: str = ""
+        self.result: Floats | None = None
+        """Rows of velocity and depth that stand out behind the profile."""
+        self.band: Floats | None = None
+        """The outline of that result's bounds."""
         self.box.invertY(True)
         name_axes(
             self, "Velocity (km/s)" if len(waves) > 1 else f"V{waves.lower()} (km/s)", "Depth (km)"
@@ -62,13 +66,15 @@ class ProfileEditor(Plot):
         caption: str = "",
         advice: str = "",
         refit: bool = True,
+        deepest_km: float = np.inf,
     ) -> None:
         """Plain curves cannot be dragged. The `others` are drawn faintly behind."""
         self.profile = profile if isinstance(profile, VelocityProfile) else None
         self._fixed = profile if isinstance(profile, dict) else {}
         self._others, self._caption, self._advice = others, caption, advice
         shown = [c[wave] for c in (self.curves, *others) for wave in self._waves if wave in c]
-        points = np.vstack([np.empty((0, 2)), *shown])
+        points = np.vstack([np.empty((0, 2)) if self.result is None else self.result, *shown])
+        points = points[points[:, 1] <= deepest_km]
         if refit and len(points := points[np.isfinite(points).all(axis=1)]):
             low, size = points.min(axis=0), np.maximum(np.ptp(points, axis=0), 0.5)
             self.fit(QRectF(*(low - size * (0.08, 0.1)), *(size * (1.2, 1.14))))
@@ -130,12 +136,24 @@ class ProfileEditor(Plot):
 
     def _draw(self, painter: QPainter, viewport: Viewport) -> None:
         painter.setFont(small_font())
+        if self.band is not None:
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(shade(theme().p, 0.2))
+            painter.drawPolygon(polygon(viewport.pixels(*self.band.T)))
+        if self.result is not None:
+            painter.setPen(pen(theme().p, 1.8))
+            painter.drawPolyline(polygon(viewport.pixels(*self.result.T)))
         for curves in (*self._others, self.curves):
             is_main = not any(curves is other for other in self._others)
             for wave in (wave for wave in self._waves if wave in curves):
                 points = viewport.pixels(*curves[wave].T)
                 points = points[np.isfinite(points).all(axis=1)]
-                painter.setPen(pen(theme().wave(wave), *((2.0, 1.0) if is_main else (1.0, 0.35))))
+                painter.setPen(
+                    pen(
+                        theme().wave(wave if is_main or self.result is None else "P"),
+                        *((2.0, 1.0) if is_main else (1.0, 0.35)),
+                    )
+                )
                 painter.drawPolyline(polygon(points))
                 if is_main and len(points):
                     text_at(

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from PySide6.QtCore import QObject, Signal
 
 from ...core.geodesy import SectionLine
+from ...core.profile import VelocityProfile
 from ...project import Project
 
 
@@ -16,6 +17,7 @@ class Selection(QObject):
     origin_changed = Signal()
     group_changed = Signal()
     probe_changed = Signal()
+    profile_held = Signal()
 
     def __init__(self, project: Project, parent: QObject) -> None:
         super().__init__(parent)
@@ -27,6 +29,8 @@ class Selection(QObject):
         """Another origin of the event, to compare with the preferred one."""
         self.probe: tuple[float, float, float] | None = None
         """The latitude, longitude and depth at which a model was clicked."""
+        self.held_profile: VelocityProfile | None = None
+        """The trial profile while it is being dragged."""
         self.upcoming: list[int] = []
         """The events that a key would go to next, for views to have ready."""
         self.group = frozenset[int](project.state("group") or ())
@@ -53,6 +57,10 @@ class Selection(QObject):
     def select_probe(self, place: tuple[float, float, float] | None) -> None:
         self.probe = place
         self.probe_changed.emit()
+
+    def hold_profile(self, profile: VelocityProfile | None) -> None:
+        self.held_profile = profile
+        self.profile_held.emit()
 
     def select_section(self, line: SectionLine) -> None:
         self.section = line

@@ -17,7 +17,7 @@ from ...formats.contents import EventBundle
 from ...project import Change, Edit, Project, Step
 from ...project.queries import event_bundle
 from ...workflows import picking
-from ...workflows.batch import NOTHING_CHOSEN
+from ...workflows.batch import NOTHING_CHOSEN, Outcome, summarise_outcomes
 from ...workflows.catalogue import Catalogue
 from ...workflows.ground import ground_surface
 from ...workflows.locating import project_locator, warm_up
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 Report = TypeVar("Report")
 _POLL_MS = 700
-_INSTANT_S = 0.05
+_INSTANT_S, _MOST_PREDICTED = 0.05, 8
 _DRAG, _BATCH, _FIELDS = "drag", "batch", "time fields"
 
 
@@ -48,6 +48,8 @@ class Session(QObject):
     preference_changed = Signal(str)
     about_to_run = Signal()
     """Forms store what has been typed into them."""
+    panel_wanted = Signal(str)
+    """With the title of a panel that has something new to show."""
     informed = Signal(str)
     warned = Signal(str)
     _project_changed = Signal(object)
@@ -62,7 +64,8 @@ class Session(QObject):
         self._default_section: SectionLine | None = None
         self._kernels_ready, self._location_s = False, 0.0
         self._preparing: object = None
-        self._fields_ready = True
+        self._fields_ready, self._predicted = True, list[object]()
+        self._shared: dict[object, Any] = {}
         self._preferences: dict[str, Any] = project.state("preferences") or {}
         self.cloud, self.probe, self._refused = CloudSampler(self), Probe(self), False
         self._keep_selection_valid()
@@ -116,6 +119,12 @@ class Session(QObject):
 
         return ModelLook(self)
 
+    def shared(self, kind: Callable[["Session"], Report]) -> Report:
+        """The one object of a kind that the views of a workspace have in common."""
+        if kind not in self._shared:
+            self._shared[kind] = kind(self)
+        return self._shared[kind]  # type: ignore[no-any-return]
+
     def chosen_names(self) -> list[str] | None:
         """Of the events that tools work on; None stands for all."""
         if (chosen := self.scope.chosen()) is None:
@@ -139,6 +148,11 @@ class Session(QObject):
     @property
     def is_busy(self) -> bool:
         return self.jobs.is_running(_BATCH)
+
+    def tell(self, verb: str, outcomes: Sequence[Outcome[Any]]) -> None:
+        """What a batch came to. If nothing, it is a warning."""
+        is_any = any(each.result is not None for each in outcomes)
+        (self.informed if is_any else self.warned).emit(summarise_outcomes(verb, outcomes))
 
     def refuse(self, reason: str) -> None:
         """Say why an entry is not allowed. Work that is about to run then does not."""
@@ -190,7 +204,25 @@ class Session(QObject):
     def _review_again(self) -> None:
         self.jobs.cancel(_DRAG)
         self.is_dragging, bundle = False, self._stored_bundle()
-        self._show(review_event(self.project, bundle, self._can_trace()) if bundle else None)
+        can_trace = self._can_trace() and self._is_predicted(bundle) if bundle else False
+        self._show(review_event(self.project, bundle, can_trace) if bundle else None)
+
+    def _is_predicted(self, bundle: EventBundle) -> bool:
+        """A distant event's phases take half a second the first time, so a job begins on them."""
+        locator, origin = project_locator(self.project), bundle.origin
+        if (
+            origin is None
+            or (key := (origin.id, locator.teleseisms)) in self._predicted
+            or not locator.is_distant(bundle)
+        ):
+            return True
+
+        def done(_: object) -> None:
+            self._predicted = [key, *self._predicted[:_MOST_PREDICTED]]
+            self._review_again()
+
+        self.jobs.submit("phases", lambda _: review_event(self.project, bundle).predicted_ns, done)
+        return False
 
     def _can_trace(self) -> bool:
         """Whether rays can be had at once. If time fields are missing, a job begins on them."""

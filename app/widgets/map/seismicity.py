@@ -2,14 +2,14 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats, Ints
 from ...core.mechanism import Source
 from ...core.records import Origin
 from ...project.queries import former_places, preferred_mechanisms
-from ..common.colours import ColourScale, draw_colour_bar
+from ..common.colours import ColourScale, draw_boxed_bar
 from ..common.dots import MOST_AS_SYMBOLS, Dots
 from ..common.painting import draw_advice, draw_synthetic_mark, nearest, polygon
 from ..common.plot import Drag, Plot, Viewport
@@ -229,16 +229,8 @@ class SeismicityView(View):
             else ()
         )
         for row, scale in enumerate(filter(None, scales)):
-            box = QRectF(
-                viewport.area.right() - 196.0,
-                viewport.area.bottom() - 72.0 - 54.0 * row,
-                188.0,
-                50.0,
-            )
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(shade(theme().canvas, 0.85))
-            painter.drawRoundedRect(box, 4.0, 4.0)
-            draw_colour_bar(painter, box.adjusted(10.0, 4.0, -10.0, 0.0), scale)
+            corner = viewport.area.bottomRight() - QPointF(8.0, 22.0 + 54.0 * row)
+            draw_boxed_bar(painter, corner, 188.0, scale)
         if self.session.is_synthetic:
             draw_synthetic_mark(painter, viewport.area)
         draw_advice(painter, viewport.area.toRect(), self.advice)

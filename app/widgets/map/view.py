@@ -175,9 +175,12 @@ class MapView(SeismicityView):
             float(np.interp(value, (0, self.depth_slider.maximum()), self._depths_km))
         )
 
+    def middle(self) -> LocalFrame | None:
+        return self.session.catalogue.frame
+
     def show_catalogue(self) -> None:
         catalogue = self.session.catalogue
-        middle, held = catalogue.frame, self.frame
+        middle, held = self.middle(), self.frame
         moved = (
             not (middle and held)
             or np.hypot(*held.to_local(middle.latitude, middle.longitude)) > _RECENTRE_KM

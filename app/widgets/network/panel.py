@@ -1,14 +1,13 @@
 """The tools that mend a network, with their settings and what they last found."""
 
-from PySide6.QtWidgets import QGridLayout, QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QPlainTextEdit
 
 from ...core.marine import OrientationSettings, PlacementSettings
 from ...workflows.network.placing import describe_placement, stored_placement
 from ...workflows.network.reversals import ProposedReversal
-from ..common.controls import NO_FOCUS, action_button, configured
-from ..common.live_form import LiveForm
+from ..common.controls import NO_FOCUS, configured
 from ..common.session import Session
-from ..common.view import View
+from ..common.tool_panel import ToolPanel
 
 _BUTTONS = {
     "network.delays": "Find delays",
@@ -24,26 +23,13 @@ _ADVICE = (
 )
 
 
-class NetworkPanel(View):
+class NetworkPanel(ToolPanel):
     def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self.report, tabs = (
-            configured(QPlainTextEdit(readOnly=True), focusPolicy=NO_FOCUS),
-            QTabWidget(documentMode=True),
+        super().__init__(
+            session, {"Prior errors": PlacementSettings, "Orienting": OrientationSettings}, _BUTTONS
         )
-        tabs.addTab(self.report, "Report")
-        tabs.addTab(LiveForm(session, PlacementSettings), "Prior errors")
-        tabs.addTab(LiveForm(session, OrientationSettings), "Orienting")
-        self.buttons, foot = (
-            {name: action_button(session.actions[name], text) for name, text in _BUTTONS.items()},
-            QGridLayout(),
-        )
-        foot.setContentsMargins(8, 4, 8, 6)
-        foot.setSpacing(4)
-        for index, control in enumerate(self.buttons.values()):
-            foot.addWidget(control, *divmod(index, 2), 1, 1 + index // 4)
-        self.column.addWidget(tabs, 1)
-        self.column.addLayout(foot)
+        self.report = configured(QPlainTextEdit(readOnly=True), focusPolicy=NO_FOCUS)
+        self.tabs.setCurrentIndex(self.tabs.insertTab(0, self.report, "Report"))
         self.follow(self._show_report, session.changed, session.preference_changed)
 
     def _show_report(self) -> None:

@@ -79,9 +79,16 @@ def trace_row(
     return Row(site, title, component, "; ".join(filter(None, flaws)))
 
 
+def _distant_onsets_ns(review: EventReview, records: EventRecords | None) -> list[int]:
+    sites = records.sensors if records and records.sensors else review.paths
+    return list(filter(None, (review.arrival_ns(site, "P", picked=False) for site in sites)))
+
+
 def section_window(review: EventReview, records: EventRecords | None) -> Window:
     """From just before the origin to a while after the last arrival."""
     anchor_ns = review.bundle.time_ns or 0
+    if review.is_distant and (onsets := _distant_onsets_ns(review, records)):
+        return Window(min(onsets) - 20 * NS_PER_S, max(onsets) + 60 * NS_PER_S)
     # A pick that is hours off must not squeeze the rest into one pixel.
     times = [
         r.pick.time_ns

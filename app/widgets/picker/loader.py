@@ -16,7 +16,7 @@ from ...core.signal.rotation import Approach
 from ...project import Change, Project
 from ...workflows.picking import current_bundle
 from ...workflows.review import EventReview, review_event
-from ...workflows.waveforms import EventRecords, event_window_ns, load_records
+from ...workflows.waveforms import EventRecords, load_records, picking_window_ns
 from ..common.session import Session
 from . import raster
 from .rows import Window
@@ -108,7 +108,9 @@ class RecordLoader(QObject):
 
     @property
     def is_loading(self) -> bool:
-        return self._asked is not None and self.loaded is None
+        review = self._session.review
+        is_waiting = bool(review and review.is_distant and not review.trace_rays)
+        return is_waiting or (self._asked is not None and self.loaded is None)
 
     def _forget_if_touched(self, change: Change) -> None:
         if change.touches(WaveformFile, Station, StationAlias, Channel, StationCorrection):
@@ -120,7 +122,7 @@ class RecordLoader(QObject):
     def load(self, processing: Processing, with_raw: bool, view: Window | None = None) -> None:
         """Have the current event's records, and all that `view` shows."""
         session, review = self._session, self._session.review
-        stretch = event_window_ns(review.bundle) if review else None
+        stretch = picking_window_ns(review) if review else None
         if review is None or stretch is None:
             self.loaded = self._asked = None
             session.jobs.cancel("records")
@@ -131,9 +133,9 @@ class RecordLoader(QObject):
         kept = self._kept.get(event_id)
         if self._asked and self._asked.event_id == event_id:
             stretch = self._asked.stretch
-        elif (
-            kept
-            and kept.request.stretch[0] < (review.bundle.time_ns or 0) < kept.request.stretch[1]
+        elif kept and (
+            review.is_distant
+            or kept.request.stretch[0] < (review.bundle.time_ns or 0) < kept.request.stretch[1]
         ):
             stretch = kept.request.stretch
         if view and not stretch[0] <= view.start_ns < view.end_ns <= stretch[1]:
@@ -188,7 +190,7 @@ class RecordLoader(QObject):
             requests = [
                 _request(r, window, asked.processing, asked.with_raw)
                 for r in reviews
-                if (window := event_window_ns(r.bundle))
+                if (window := picking_window_ns(r))
             ]
             return [_fulfil(project, request, None, progress) for request in requests]
 

@@ -47,7 +47,13 @@ class Marks:
         painter.drawLine(QLineF(x, self._top, x, self._bottom))
         if self._detailed:
             painter.setFont(small_font())
-            text_at(painter, x + 4.0, self._bottom - 2.0, f"predicted {wave}", (0.0, 1.0))
+            text_at(
+                painter,
+                x + 4.0,
+                self._bottom - 2.0,
+                f"predicted {wave}" if len(wave) == 1 else wave,
+                (0.0, 1.0),
+            )
 
     def pick(
         self, x: float, bounds: tuple[float, float], reading: Reading, current: bool, labelled: bool

@@ -72,13 +72,16 @@ class PickPanel(TracePanel):
         return readings
 
     def draw_marks(self, painter: QPainter) -> None:
-        paths, marks = self.review.paths if self.review else {}, Marks(painter, self.detailed)
+        predicted, marks = (
+            self.review.predicted_ns if self.review else {},
+            Marks(painter, self.detailed),
+        )
         width = self.area.width()
         pixels_per_s = width * NS_PER_S / self.time_window.length_ns
         for row, band in self.site_bands() if self.rows else ():
             window = self.time_window.later(row.shift_ns)
             marks.enter(band)
-            for wave, time_ns in paths[row.site].predicted_ns.items() if row.site in paths else ():
+            for wave, time_ns in predicted.get(row.site, {}).items():
                 marks.prediction(GUTTER + window.share(time_ns) * width, wave)
             # Of two picks of one phase, the current or else the first gets the label.
             readings = sorted(

@@ -140,17 +140,11 @@ class EventCommands(QObject):
     def _batch(
         self, verb: str, workflow: Batch, event: Event | None = None, names: list[str] | None = None
     ) -> None:
-        def tell(outcomes: Sequence[Outcome[Any]]) -> None:
-            failed = [outcome for outcome in outcomes if outcome.result is None]
-            text = f"{verb} {len(outcomes) - len(failed):,} of {counted(len(outcomes), 'event')}."
-            signal = (
-                self._session.warned if len(failed) == len(outcomes) else self._session.informed
-            )
-            signal.emit(text + (f" {failed[0].event.name}: {failed[0].reason}" if failed else ""))
-
         names = [event.name] if event else names
         self._session.run(
-            "Working", lambda progress: workflow(self._project, names, progress=progress), tell
+            "Working",
+            lambda progress: workflow(self._project, names, progress=progress),
+            partial(self._session.tell, verb),
         )
 
     def _tell_detections(self, outcomes: Sequence[Outcome[Any]]) -> None:

@@ -1,5 +1,8 @@
 """The menu commands that act on the open project as a whole."""
 
+from functools import partial
+from importlib import import_module
+
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
@@ -7,11 +10,13 @@ from ...core.location import LocationSettings
 from ...core.magnitude import MagnitudeSettings
 from ...core.mechanism import MechanismSettings, StressSettings
 from ...core.settings import Settings
+from ...core.traveltime.teleseismic import TeleseismSettings
 from ...project import Edit
 from ...workflows.autopicking import AutopickSettings
 from ...workflows.detecting import DetectionSettings
 from ...workflows.options import keep_settings, project_settings
 from ...workflows.picking import PickingSettings
+from ..common.actions import ACTIONS
 from ..common.session import Session
 from . import dialogs
 from .catalogue_commands import CatalogueCommands
@@ -28,7 +33,11 @@ _SETTINGS: dict[str, type[Settings]] = {
     "Magnitudes": MagnitudeSettings,
     "Mechanisms": MechanismSettings,
     "Stress": StressSettings,
+    "Distant events": TeleseismSettings,
 }
+_LATE = {"receiver": "ReceiverCommands", "array": "ArrayCommands"}
+"""Loaded on first use, to keep them off start-up. Each action is the method of its name."""
+_OF_VIEWS = ("receiver.accept", "receiver.reject", "array.best")
 
 
 class ProjectCommands(QObject):
@@ -48,8 +57,22 @@ class ProjectCommands(QObject):
         EventCommands(window, session)
         ModelCommands(window, session)
         CatalogueCommands(window, session)
+        self._loaded: dict[str, QObject] = {}
+        late = [
+            spec.id
+            for spec in ACTIONS
+            if spec.id.split(".")[0] in _LATE and spec.id not in _OF_VIEWS
+        ]
+        session.actions.bind(session, {name: partial(self._carry_out, name) for name in late})
         session.changed.connect(self._name_steps)
         self._name_steps()
+
+    def _carry_out(self, action_id: str) -> None:
+        topic, verb = action_id.split(".")
+        if topic not in self._loaded:
+            module = import_module(f".{topic}_commands", __package__)
+            self._loaded[topic] = getattr(module, _LATE[topic])(self._window, self._session)
+        getattr(self._loaded[topic], verb)()
 
     def _name_steps(self) -> None:
         for verb, step in (

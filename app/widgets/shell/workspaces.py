@@ -30,6 +30,8 @@ class Panel(NamedTuple):
     area: Qt.DockWidgetArea = _RIGHT
     behind: str | None = None
     """The panel with which it shares a place, as a tab."""
+    size: int | None = None
+    """Its first height, if not the usual."""
 
 
 _LOCATION = Panel("Location", lazily("tables.location.LocationPanel"))
@@ -98,6 +100,38 @@ LAYOUTS: dict[str, tuple[Maker, tuple[Panel, ...]]] = {
             Panel("Tools", lazily("network.panel.NetworkPanel")),
         ),
     ),
+    "receiver": (
+        lazily("receiver.gather.GatherView"),
+        (
+            Panel("Profile", lazily("receiver.modelling.ProfilePanel"), size=380),
+            Panel("Compare", lazily("receiver.panels.ComparisonPanel"), behind="Profile"),
+            Panel("Map", lazily("map.station_values.DepthMap"), behind="Profile"),
+            Panel("Tools", lazily("receiver.panels.ReceiverTools"), size=260),
+            Panel("Fit", lazily("receiver.modelling.FitPanel"), _BOTTOM),
+            Panel("Teleseisms", lazily("receiver.panels.FunctionTable"), _BOTTOM, "Fit"),
+            Panel("H-κ", lazily("receiver.panels.ThicknessPanel"), _BOTTOM, "Fit"),
+            Panel("Trade-off", lazily("receiver.panels.TradeOffPanel"), _BOTTOM, "Fit"),
+        ),
+    ),
+    "array": (
+        lazily("array.view.ArrayView"),
+        (
+            Panel("Slowness", lazily("array.maps.SlownessMap"), size=380),
+            Panel("Response", lazily("array.maps.ResponseMap"), behind="Slowness"),
+            Panel("Tools", lazily("array.panels.ArrayTools"), size=260),
+            Panel("Through time", lazily("array.panels.SlidingPanel"), _BOTTOM),
+            Panel("Vespagram", lazily("array.panels.VespagramPanel"), _BOTTOM, "Through time"),
+            Panel("Sensors", lazily("array.panels.SensorTable"), _BOTTOM, "Through time"),
+        ),
+    ),
+    "delays": (
+        lazily("delays.view.DelayView"),
+        (
+            Panel("Map", lazily("map.station_values.DelayMap")),
+            Panel("Tools", lazily("delays.panels.DelayTools")),
+            Panel("Mantle", lazily("delays.panels.MantlePanel"), _BOTTOM, size=270),
+        ),
+    ),
 }
 
 
@@ -128,12 +162,16 @@ class Workspace(QMainWindow):
             else:
                 self._fill(panel, session, True)
         self.arrange()
-        if "Probe" in self.docks:
-            session.selection.probe_changed.connect(self._raise_probe)
+        session.panel_wanted.connect(self._raise)
+        session.selection.probe_changed.connect(self._raise_probe)
+
+    def _raise(self, title: str) -> None:
+        if title in self.docks and self.isVisible():
+            self.docks[title].raise_()
 
     def _raise_probe(self) -> None:
         if self.main.selection.probe:
-            self.docks["Probe"].raise_()
+            self._raise("Probe")
 
     def _fill(self, panel: Panel, session: Session, is_on_top: bool) -> None:
         if is_on_top and panel.title not in self.views:
@@ -173,6 +211,6 @@ class Workspace(QMainWindow):
         self.resizeDocks(right, [width] * len(right), Qt.Orientation.Horizontal)
         self.resizeDocks(
             [self.docks[panel.title] for panel in fronts],
-            [260 if "Picks" in self.docks else 200] * len(fronts),
+            [panel.size or (260 if "Picks" in self.docks else 200) for panel in fronts],
             Qt.Orientation.Vertical,
         )

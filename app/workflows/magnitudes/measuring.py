@@ -74,11 +74,9 @@ class MagnitudeInputs:
         origin = self.review.origin
         if origin is None or origin.depth_km is None:
             return "The event has no location with a depth."
-        return (
-            None
-            if any(p.predicted_ns for p in self.review.paths.values())
-            else "Magnitudes need a location model and stations."
-        )
+        if self.review.is_distant:
+            return "It is too distant for these scales."
+        return None if self.review.timed_paths else "Magnitudes need a location model and stations."
 
     def velocity_km_s(self, wave: str) -> float:
         return self.review.source_velocity_km_s(wave)

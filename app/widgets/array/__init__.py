@@ -1,0 +1,1 @@
+"""An array's records, beams and slowness."""

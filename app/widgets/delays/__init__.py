@@ -1,0 +1,1 @@
+"""Relative delays of distant events, and what they say of the mantle."""
