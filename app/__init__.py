@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .core.errors import RiftscopeError
     from .core.records import Event, Magnitude, Mechanism, Model, Origin, Pick, Station
     from .project import Edit, Project
+    from .workflows.array import correlate_events, fit_plane_waves, locate_by_array
     from .workflows.autopicking import autopick_events
     from .workflows.detecting import detect_events
     from .workflows.examples import build_example
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from .workflows.network import find_delays, orient_sensors, place_instruments, propose_reversals
     from .workflows.picking import edit_picks
     from .workflows.ratios import measure_ratios
+    from .workflows.receiver import compute_receiver_functions, invert_receiver_functions
     from .workflows.statistics import catalogue_statistics
     from .workflows.stress import fit_stress
     from .workflows.tomography import (
@@ -56,6 +58,8 @@ __all__ = [
     "build_model",
     "catalogue_statistics",
     "compare_rays",
+    "compute_receiver_functions",
+    "correlate_events",
     "detect_events",
     "edit_picks",
     "export_file",
@@ -64,10 +68,13 @@ __all__ = [
     "find_delays",
     "fit_composite",
     "fit_mechanisms",
+    "fit_plane_waves",
     "fit_stress",
     "import_files",
     "invert_minimum_1d",
+    "invert_receiver_functions",
     "invert_tomography",
+    "locate_by_array",
     "locate_events",
     "measure_magnitudes",
     "measure_ratios",
@@ -99,6 +106,8 @@ _HOMES = {
     ),
     "workflows.network": "find_delays orient_sensors place_instruments propose_reversals",
     "workflows.statistics": "catalogue_statistics",
+    "workflows.array": "correlate_events fit_plane_waves locate_by_array",
+    "workflows.receiver": "compute_receiver_functions invert_receiver_functions",
     "workflows.picking": "edit_picks",
 }
 

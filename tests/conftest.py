@@ -107,3 +107,11 @@ def gui(qtbot):
     driver = Driver()
     yield driver
     driver.finish()
+
+
+@pytest.fixture
+def computed_fjords(built_examples, tmp_path):
+    """A copy of that example with its receiver functions."""
+    if not (built := built_examples / "computed").exists():
+        assert main(["receiver", "compute", str(build_example("fjords", built))]) == 0
+    return shutil.copytree(built, tmp_path / "fjords")

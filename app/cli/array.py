@@ -84,7 +84,7 @@ def response(
 ) -> None:
     """Print the array's size, resolution and aliasing limit."""
     with Project(folder) as project:
-        array = members.array_at(
+        array = members.array_of(
             project, settings := kept_settings(project, ArraySettings, flags), None
         )
     geometry = array.geometry([each.name for each in array.stations])

@@ -70,7 +70,7 @@ def _origin_cells(origin: Origin) -> list[str]:
         *place,
         *errors,
         _shown(origin.gap_deg, 0),
-        str(origin.used_picks),
+        _shown(origin.used_picks, 0),
     ]
 
 

@@ -23,6 +23,16 @@ def report(name, seconds, target_s=None):
     print(f"{name:<62}{middle:8.1f} {unit:<2}  (90%: {slow:7.1f})  {target}", flush=True)
 
 
+def beside(peer, seconds, their_seconds, target):
+    """Prints the peer's time, if it was measured, and the ratio."""
+    if their_seconds is None:
+        return print(f"  {peer} was not measured; see docs/figures.md")
+    report(f"  {peer}", their_seconds)
+    return print(
+        f"  {np.median(their_seconds) / np.median(seconds):.1f} times as fast  target {target:g}"
+    )
+
+
 def timed(work, items):
     seconds = []
     for item in items:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import catalogue
 import numpy as np
+import teleseisms
 import tomography
 from harness import SCRATCH, krafla, report, timed, window_on
 
@@ -356,6 +357,7 @@ QUICK = (
     mechanism,
     turn,
     *tomography.QUICK,
+    *teleseisms.QUICK,
 )
 SLOW = (month, catalogue.million, *tomography.SLOW)
 BENCHMARKS = {each.__name__: each for each in (*QUICK, *SLOW)}

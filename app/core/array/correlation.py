@@ -28,7 +28,7 @@ def _peaks(curves: Floats, allowed: np.ndarray) -> tuple[Floats, Floats]:
 
 
 def relative_times(
-    windows: Floats, rate_hz: float, reach_s: float, least_correlation: float = 0.6
+    windows: Floats, rate_hz: float, reach_s: float, least_correlation: float = 0.7
 ) -> RelativeTimes:
     """From [record, sample], each cut around its predicted time.
 

@@ -1,14 +1,14 @@
 """Where an array's sensors stand, and what it can therefore tell apart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import RiftscopeError
-from ..geodesy import LocalFrame
+from ..geodesy import LocalFrame, centre_of
 from ..records import Station
 
 _NARROWEST = 0.02  # its width over its length
@@ -26,11 +26,13 @@ class ArrayGeometry:
         cls, stations: Sequence[Station], centre: Station, surface_km_s: float
     ) -> "ArrayGeometry":
         places = np.reshape([(s.latitude, s.longitude, s.depth_km) for s in stations], (-1, 3)).T
-        north, east = LocalFrame(centre.latitude, centre.longitude).to_local(*places[:2])
+        # North must be true among the sensors, even if the reference point lies far from them.
+        frame = LocalFrame(*centre_of(*places[:2]))
+        north, east = np.subtract(
+            frame.to_local(*places[:2]),
+            np.reshape(frame.to_local(centre.latitude, centre.longitude), (2, 1)),
+        )
         return cls(np.column_stack([east, north, centre.depth_km - places[2]]), surface_km_s)
-
-    def part(self, rows: ArrayLike) -> "ArrayGeometry":
-        return replace(self, offsets_km=self.offsets_km[np.asarray(rows)])
 
     def require_spread(self) -> None:
         """Refuse sensors that cannot give a direction."""

@@ -81,7 +81,7 @@ class DelaySettings(Settings):
     )
     bin_deg: float = setting(10.0, "Bin width", "In either.", "°", (0.5, 360.0))
     least_correlation: float = setting(
-        0.6, "Least correlation", "A station's mean with the others.", "", (0.0, 1.0)
+        0.7, "Least correlation", "A station's mean with the others.", "", (0.0, 1.0)
     )
     base_km: float = setting(
         200.0, "Anomaly's base", "For which the contrast is given.", "km", (20.0, 800.0)

@@ -13,7 +13,7 @@ from .response import FIRST_S, responses, usual_step_s
 from .settings import StackSettings, ThicknessSettings
 
 _MOVEOUT_LAYERS = np.array([(35.0, 6.3, 3.6), (3000.0, 8.1, 4.5)])
-_SLOWNESSES_MODELLED, _RESAMPLINGS = 3, 200
+_SLOWNESSES_MODELLED, _RESAMPLINGS = 5, 200
 
 
 def before_moveout_s(time_s: Floats, slowness: float, reference: float) -> Floats:

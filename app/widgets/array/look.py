@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from ...core.array import ArraySettings, Slowness
 from ...core.errors import RiftscopeError
+from ...core.geodesy import KM_PER_DEGREE
 from ...core.progress import Progress
 from ...core.records import Origin, Pick, WaveformFile
 from ...project import Change
@@ -123,5 +124,5 @@ def direction_text(slowness: Slowness) -> str:
         return "Zero slowness: the direction is undefined"
     return (
         f"From {azimuth_deg:.1f}° at {slowness.velocity_km_s:.3g} "
-        f"km/s ({111.195 * slowness.size_s_km:.3g} s/°)"
+        f"km/s ({KM_PER_DEGREE * slowness.size_s_km:.3g} s/°)"
     )

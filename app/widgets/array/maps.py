@@ -9,7 +9,7 @@ from ...core.arrays import Floats
 from ...core.errors import RiftscopeError
 from ...core.location import error_ellipse
 from ...core.records import Covariance
-from ...workflows.array.members import array_at
+from ...workflows.array.members import array_of
 from ...workflows.array.onsets import UNDEFINED
 from ...workflows.options import project_settings
 from ..common.chart import Chart, Raster, Series
@@ -121,7 +121,7 @@ class ResponseMap(_SlownessPanel):
         project, record = self.session.project, self.look.usable
         settings = project_settings(project, ArraySettings)
         try:
-            array = record.array if record else array_at(project, settings, None)
+            array = record.array if record else array_of(project, settings)
             geometry = array.geometry(
                 record.names if record else [each.name for each in array.stations]
             )

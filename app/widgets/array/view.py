@@ -109,11 +109,8 @@ class ArrayView(View):
         labels = [(row, name.rpartition(".")[2]) for row, name in enumerate(record.names)]
         self.traces.getAxis("left").setTicks([labels[:: len(labels) // _MOST_LABELS + 1]])
         self.traces.set_titles(f"s after {format_time(record.start_ns, 3)[11:]}", "")
-        last_s = (
-            min(time_s[-1], record.window_s + 5.0 * record.scales.window_s)
-            if record.scales.window_s > 5.0
-            else time_s[-1]
-        )
+        window_s = record.scales.window_s
+        last_s = min(time_s[-1], record.window_s + (5.0 if window_s > 5.0 else 10.0) * window_s)
         self.traces.show_series(
             [*series, Series([0.05 * last_s, 0.95 * last_s], [-0.4, len(rows) - 0.6], style="")],
             refit=refit,

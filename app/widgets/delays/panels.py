@@ -25,6 +25,7 @@ class MantlePanel(View):
         super().__init__(session)
         self.look, row, side = session.shared(DelayLook), QHBoxLayout(), QVBoxLayout()
         self.chart = Chart("Base of the anomaly (km)", "Slower by (%)", session.is_synthetic)
+        self.chart.legend_corner = (1.0, 0.4)
         self.forms = [SettingsForm(Crust(), compact=True) for _ in range(2)]
         self.titles, self._names = [label(role="muted") for _ in range(2)], ["", ""]
         for index, (title, form) in enumerate(zip(self.titles, self.forms, strict=True)):

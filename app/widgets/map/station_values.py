@@ -21,6 +21,8 @@ from .view import MapView
 
 
 class StationValueMap(MapView):
+    margin_share = 0.3
+
     def __init__(self, session: Session) -> None:
         self.values: dict[str, float] = {}
         self.value_scale: ColourScale | None = None

@@ -33,6 +33,8 @@ _RECENTRE_KM = 100.0
 class MapView(SeismicityView):
     """The plot's axes are east and north in km. A `compact` map has no controls or section line."""
 
+    margin_share = 0.1
+
     def __init__(self, session: Session, compact: bool = False) -> None:
         self.frame: LocalFrame | None = None
         self._compact = compact
@@ -206,7 +208,7 @@ class MapView(SeismicityView):
         )
         if len(ranges):
             (west, south), (east, north) = ranges[:, :, 0].min(axis=0), ranges[:, :, 1].max(axis=0)
-            margin = max(0.1 * max(east - west, north - south), 0.5)
+            margin = max(self.margin_share * max(east - west, north - south), 0.5)
             self.plot.fit(
                 QRectF(west, south, east - west, north - south).adjusted(
                     -margin, -margin, margin, margin

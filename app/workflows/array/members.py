@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,13 @@ from ...core.array import ArrayGeometry, ArraySettings, Slowness
 from ...core.errors import RiftscopeError
 from ...core.geodesy import LocalFrame, centre_of
 from ...core.records import Finding, Station
+from ...core.times import to_ns
 from ...core.wording import counted, listed
 from ...project import Edit, Project
+from ...project.waveform_index import spans_within
 from ..locating import project_locator
 from ..options import keep_settings, project_settings
+from ..review import EventReview
 
 ARRAY, BEAM_NETWORK = "array", "BM"
 _STEERING, _USUAL_SURFACE_KM_S = "steering", 5.0
@@ -69,57 +73,74 @@ class Array:
     """The reference point, as the station to which its beams and their picks belong."""
     surface_km_s: float
 
-    def geometry(self, names: Sequence[str], wave: str = "P") -> ArrayGeometry:
+    def geometry(self, names: Sequence[str]) -> ArrayGeometry:
         by_name = {each.name: each for each in self.stations}
-        speed = self.surface_km_s / (3.0**0.5 if wave == "S" else 1.0)
-        return ArrayGeometry.of([by_name[name] for name in names], self.centre, speed)
+        return ArrayGeometry.of([by_name[name] for name in names], self.centre, self.surface_km_s)
 
 
-def array_at(project: Project, settings: ArraySettings, time_ns: int | None) -> Array:
-    stations, known = (
-        [s for s in project.stations.running(time_ns).values() if not is_beam(s)],
-        named_arrays(project),
-    )
-    if settings.array is not None:
-        if settings.array not in known:
-            raise RiftscopeError(
-                f"There is no array {settings.array!r}. The project has: {listed(known) or 'none'}."
-            )
-        stations = [each for each in stations if each.name in known[settings.array]]
-    if not stations:
-        raise RiftscopeError("No station of the array has a position at this time.")
+def _seen(project: Project, review: EventReview) -> set[str]:
+    """The stations that have picks or records of an event."""
+    time_ns, index = review.bundle.time_ns or 0, project.stations
+    spans = spans_within(project, time_ns, time_ns + to_ns(1500.0 if review.is_distant else 60.0))
+    recorded = (index.find(each.network, each.station, time_ns) for each in spans)
+    return {each.name for each in recorded if each} | set(review.readings_by_site)
+
+
+def _centre(project: Project, stations: list[Station], name: str) -> Station:
+    """Beams that are already picked keep their reference point, if that lies within the array."""
     latitude, longitude, depth_km = np.transpose(
         [(s.latitude, s.longitude, s.depth_km) for s in stations]
     )
-    frame = LocalFrame(*centre_of(latitude, longitude))
-    middle = frame.to_geographic(*np.mean(frame.to_local(latitude, longitude), axis=1))
-    centre = Station(
+    frame, stem = (
+        LocalFrame(*centre_of(latitude, longitude)),
+        re.sub("[^A-Z0-9]", "", name.upper())[:4] or "BEAM",
+    )
+    offsets = np.array(frame.to_local(latitude, longitude))
+    beams = {each.code: each for each in project.stations.entries() if is_beam(each)}
+    for each in (each for code, each in beams.items() if code.startswith(stem)):
+        if (
+            np.hypot(*frame.to_local(each.latitude, each.longitude))
+            <= np.hypot(*offsets).max() + 0.001
+        ):
+            return each
+    middle = frame.to_geographic(*offsets.mean(axis=1))
+    return Station(
         network=BEAM_NETWORK,
-        code=re.sub("[^A-Z0-9]", "", (settings.array or "").upper())[:5] or "BEAM",
+        code=next(code for n in count(1) if (code := stem + str(n) * (n > 1)) not in beams),
         latitude=round(float(middle[0]), 6),
         longitude=round(float(middle[1]), 6),
         elevation_m=round(-1000.0 * float(depth_km.mean())),
         source="listing",
     )
-    # Beams that are already picked keep their reference point.
-    centre = next(
-        (s for s in project.stations.entries() if is_beam(s) and s.code == centre.code), centre
+
+
+def array_of(project: Project, settings: ArraySettings, review: EventReview | None = None) -> Array:
+    """The named array; without a name, all the stations that saw the event."""
+    running, known = (
+        project.stations.running(review.bundle.time_ns if review else None),
+        named_arrays(project),
     )
-    medium, place = (
+    if settings.array is not None and settings.array not in known:
+        raise RiftscopeError(
+            f"There is no array {settings.array!r}. The project has: {listed(known) or 'none'}."
+        )
+    wanted = (
+        known[settings.array] if settings.array else _seen(project, review) if review else running
+    )
+    stations = [each for name, each in running.items() if name in wanted and not is_beam(each)]
+    if not stations:
+        raise RiftscopeError(
+            "No station of the array has a position, and picks or records at this time."
+        )
+    stations.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(9), each.name))
+    centre, medium = (
+        _centre(project, stations, settings.array or ""),
         project_locator(project).medium,
-        (centre.latitude, centre.longitude, centre.depth_km),
     )
-    surface_km_s = settings.surface_km_s or (
-        medium.velocity_at(*place, "P") if medium else _USUAL_SURFACE_KM_S
+    modelled = medium and medium.velocity_at(
+        centre.latitude, centre.longitude, centre.depth_km, "P"
     )
-    return Array(
-        sorted(
-            stations,
-            key=lambda s: [int(x) if x.isdigit() else x for x in re.split(r"(\d+)", s.name)],
-        ),
-        centre,
-        surface_km_s,
-    )
+    return Array(stations, centre, settings.surface_km_s or modelled or _USUAL_SURFACE_KM_S)
 
 
 class Steering(NamedTuple):

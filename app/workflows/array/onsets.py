@@ -20,7 +20,7 @@ from ..batch import Outcome, chosen_events, sole_event_id
 from ..locating import prefer_origin
 from ..options import keep_settings, project_settings
 from ..review import EventReview, review_event
-from .members import Array, array_at, steering_of
+from .members import Array, array_of, steering_of
 from .records import load_array
 from .relative import Onset, correlated_onsets, picked_onsets, stored_onsets
 
@@ -42,7 +42,7 @@ def plane_wave_of(
     event.
     """
     array, left_out = (
-        array_at(project, settings, review.bundle.time_ns),
+        array_of(project, settings, review),
         steering_of(project, review.bundle.event.id).left_out,
     )
 
@@ -163,7 +163,7 @@ def _travel_times(review: EventReview, array: Array, depth_km: float, lag_s: flo
 
 
 def _epicentre(project: Project, review: EventReview, settings: ArraySettings) -> Origin:
-    array, depth_km = array_at(project, settings, review.bundle.time_ns), settings.source_depth_km
+    array, depth_km = array_of(project, settings, review), settings.source_depth_km
     (p_ns, lag_s, lag_error_s), (azimuth_deg, error_deg) = (
         _lag(review, array),
         _direction_deg(project, review, settings),

@@ -23,7 +23,7 @@ from ...project.waveform_index import indexed_traces
 from ..exporting import replacing
 from ..review import EventReview, review_event
 from ..waveforms import Sensor, load_records
-from .members import Array, Steering, array_at, steering_of
+from .members import Array, Steering, array_of, steering_of
 
 _NOISY, _FEWEST_NODES, _MOST_NODES = 3.0, 101, 301
 
@@ -183,7 +183,8 @@ def vertical_of(sensors: list[Sensor], start_ns: int, end_ns: int) -> Trace | st
 
 
 def load_array(project: Project, bundle: EventBundle, settings: ArraySettings) -> ArrayRecord:
-    review, array = review_event(project, bundle), array_at(project, settings, bundle.time_ns)
+    review = review_event(project, bundle)
+    array = array_of(project, settings, review)
     scales, (first, every) = settings.scales(review.is_distant), _expected_ns(review, array)
     if not first and bundle.time_ns is None:
         raise RiftscopeError("The event has no time.")
