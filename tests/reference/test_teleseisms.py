@@ -83,7 +83,8 @@ def test_pb01_stacks_as_a_plain_division_of_obspys_rotated_records_does(referenc
 
 def test_snu_has_a_model_that_fits_both_data_sets(reference, project, run):
     bring(project, reference / "rf-cps/snu")
-    (row,) = table(run("receiver", "invert", project.folder, "--starts", 2, "--no-bounds").out)
+    flags = "--starts", 2, "--no-bounds", "--dispersion-weight", 0.8
+    (row,) = table(run("receiver", "invert", project.folder, *flags).out)
     project.refresh()
     (found,) = inverting.stored_profiles(project).values()
     assert (row["functions"], row["periods"]) == ("39", "436")

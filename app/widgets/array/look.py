@@ -9,9 +9,9 @@ from ...core.array import ArraySettings, Slowness
 from ...core.errors import RiftscopeError
 from ...core.geodesy import KM_PER_DEGREE
 from ...core.progress import Progress
-from ...core.records import Origin, Pick, WaveformFile
+from ...core.records import Channel, Origin, StationAlias, StationCorrection, WaveformFile
 from ...project import Change
-from ...workflows.array.members import named_arrays, steer, steering_of
+from ...workflows.array.members import is_beam, named_arrays, steer, steering_of
 from ...workflows.array.onsets import FittedWave, plane_wave_of
 from ...workflows.array.records import ArrayRecord, load_array
 from ...workflows.options import project_settings
@@ -48,7 +48,8 @@ class ArrayLook(QObject):
 
     def _follow(self, change: Change) -> None:
         self._is_due = True
-        if change.touches(WaveformFile, Origin, Pick, *self._session.project.STATION_KINDS):
+        # Not after a pick: the records would be cut anew, and jump under the mouse.
+        if change.touches(WaveformFile, Origin, Channel, StationAlias, StationCorrection):
             self._loaded = None
 
     def serve(self, view: View) -> None:
@@ -64,7 +65,7 @@ class ArrayLook(QObject):
             self._session.selection.event_id,
         )
         settings = project_settings(project, ArraySettings)
-        key = event_id, settings, named_arrays(project)
+        key = event_id, settings, named_arrays(project), [s for s in project.stations.entries() if not is_beam(s)]
         known = self.record if key == self._loaded else None
 
         def work(_: Progress) -> tuple[Any, ...]:
