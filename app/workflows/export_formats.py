@@ -16,6 +16,7 @@ TABLES = (
     "corrections",
     "stress",
     "fault-planes",
+    "dispersion",
     "waveforms",
 )
 
@@ -74,6 +75,7 @@ FORMATS = (
     ExportFormat("simulps", "SIMULPS", _MODEL, (".simulps",)),
     ExportFormat("netcdf", "EMC netCDF", _MODEL, (".nc",)),
     ExportFormat("vtk", "VTK", _MODEL, (".vtk",)),
+    ExportFormat("surf96", "SURF96", ("dispersion",), (".surf96", ".dsp", ".disp")),
     ExportFormat("mseed", "miniSEED", ("waveforms",), (".mseed", ".miniseed", "")),
     ExportFormat("sac", "SAC", ("waveforms",), (".sac",)),
 )  # fmt: skip

@@ -22,7 +22,9 @@ from ..core.records import (
     WaveformFile,
 )
 from ..core.settings import Settings, setting
+from ..core.surface.curves import Curve
 from ..core.wording import counted
+from ..formats import dispersion
 from ..formats.contents import EventBundle
 from ..formats.tables import writer
 from ..formats.tensors import write_meca
@@ -37,6 +39,7 @@ from .options import project_settings
 from .picking import PickingSettings
 from .staleness import JUDGED_TABLES, stale_events
 from .stress import required_stress, stress_rows
+from .surface.curves import stored_curves
 
 __all__ = [
     "TABLES",
@@ -54,7 +57,7 @@ _EVENT_ROWS: dict[str, Callable[..., writer.Rows]] = {
     "mechanisms": writer.mechanism_rows,
 }
 _STALE = "Out of date: its inputs have changed since it was computed."
-_CANNOT_SAY_SYNTHETIC = ("hypodd", "hypoinverse", "hypo71", "velest", "simulps", "mseed")
+_CANNOT_SAY_SYNTHETIC = ("hypodd", "hypoinverse", "hypo71", "velest", "simulps", "mseed", "surf96")
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ class ExportSettings(Settings):
     after_s: float = setting(
         120.0, "After", "Of waveforms, after the last pick.", "s", (0.0, 86400.0)
     )
+    curve: str | None = setting(None, "Curve", "The name of the one dispersion curve to write.")
 
 
 @dataclass
@@ -153,7 +157,25 @@ class _Export:
         self.stale, self.renamed = stale_events(project, table), list[str]()
 
     def rows(self) -> writer.Rows:
+        if self._table == "dispersion":
+            return dispersion.curve_rows(*self._curves())
         return _judged_rows(self._project, self._table, self._model_name, self.stale)
+
+    def _curves(self) -> tuple[list[Curve], set[int]]:
+        """Those to write, and the ids of those that are out of date."""
+        from .surface.staleness import stale_curves
+        from .surface.study import Study
+
+        study, name = Study(self._project), self._settings.curve
+        curves = [each for each in stored_curves(self._project) if name in (None, each.name)]
+        if name and not curves:
+            raise RiftscopeError(f"No dispersion curve in use is called {name!r}.")
+        stale = stale_curves(study) & {each.id for each in curves}
+        self.out.tell("some curves are out of date", len(stale))
+        if name is None:
+            left = sum(bool(len(each.period_s)) for each in study.curves.values()) - len(curves)
+            self.out.leave_out("curves that are switched off or whose event has no origin", left)
+        return curves, stale
 
     def write(self, path: Path) -> None:
         key, out = self._format.key, self.out
@@ -163,6 +185,8 @@ class _Export:
                     out.count = writer.write_csv(self.rows(), stream, out.synthetic)
                 else:
                     out.count = write_meca(event_bundles(self._project), stream, out.synthetic)
+        elif key == "surf96":
+            _write_lines(dispersion.surf96_lines(self._curves()[0], out), path)
         elif key == "xlsx":
             from ..formats.tables.workbook import write_workbook
 

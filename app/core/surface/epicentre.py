@@ -51,6 +51,17 @@ class Epicentre(NamedTuple):
     covariance: Floats
     """Of north and east in km and time in s."""
 
+    @property
+    def error_km(self) -> float:
+        """One sigma: the root of the north and east variances' sum."""
+        return float(np.sqrt(np.trace(self.covariance[:2, :2])))
+
+    def ellipse(self) -> Floats:
+        """The 95% region if errors were linear, as rows of north and east in km."""
+        turn = np.linspace(0.0, 2.0 * np.pi, 73)
+        axes = np.linalg.cholesky(CONFIDENCE_95 * self.covariance[:2, :2])
+        return np.asarray((axes @ [np.cos(turn), np.sin(turn)]).T)
+
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
@@ -104,11 +115,10 @@ class Agreement:
 
     def region(self, best: Epicentre) -> Floats:
         """The outline of the 95% region, as rows of north and east in km from the epicentre."""
-        frame, turn = LocalFrame(*best[:2]), np.linspace(0.0, 2.0 * np.pi, 73)
         # Rays spread as the error ellipse is, so that a long thin region keeps its tips.
-        rays = np.linalg.cholesky(best.covariance[:2, :2]) @ [np.cos(turn), np.sin(turn)]
+        frame, rays = LocalFrame(*best[:2]), best.ellipse().T
         level = self.chi_square(*best[:2]) + CONFIDENCE_95
-        low, high = np.zeros(len(turn)), np.full(len(turn), 16.0)
+        low, high = np.zeros(rays.shape[1]), np.full(rays.shape[1], 8.0)
         for _ in range(14):
             middle = 0.5 * (low + high)
             inside = self.chi_square(*frame.to_geographic(*(middle * rays))) < level

@@ -88,10 +88,11 @@ def measure_group(
     settings: DispersionSettings | None = None,
     guides: Sequence[Sequence[float]] = (),
     band_s: Sequence[float] | None = None,
+    expected_s: Floats | None = None,
 ) -> GroupMeasurement:
     """Group times along the ridge, with the cleaned train and its spectrum."""
     settings, train = settings or DispersionSettings(), image.train
-    ridge = track_ridge(image, settings, guides, band_s)
+    ridge = track_ridge(image, settings, guides, band_s, expected_s)
     points = GroupMeasurement(ridge).points
     if points.shape[1] < FEWEST_PERIODS or points[0, -1] < 1.15 * points[0, 0]:
         return GroupMeasurement(ridge)

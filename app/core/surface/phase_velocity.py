@@ -19,6 +19,7 @@ NEAR_NODE = 0.25
 """Below this share of a radiation pattern's greatest, its phase and size cannot be relied on."""
 _LEAST_ERROR_RAD = 0.02
 _REFERENCE_ERROR = 0.03
+_LEAST_WAVELENGTHS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,10 @@ def two_station(
     periods, first, second = np.intersect1d(near.period_s, far.period_s, return_indices=True)
     if len(periods) < FEWEST_PERIODS:
         raise RiftscopeError("the two records share too few trusted periods")
-    near, far = near.part(first), far.part(second)
+    spanned = ~(_LEAST_WAVELENGTHS * reference(periods) * periods > distance_km)
+    if spanned.sum() < FEWEST_PERIODS:
+        raise RiftscopeError("the stations are less than half a wavelength apart")
+    periods, near, far = periods[spanned], near.part(first[spanned]), far.part(second[spanned])
     lag_rad = near.phase_rad - far.phase_rad
     curve = _on_branch(periods, lag_rad, np.hypot(near.error, far.error), distance_km, reference)
     # One wave that passes both stations differs between them only smoothly with period.

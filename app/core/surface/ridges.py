@@ -16,6 +16,7 @@ _VELOCITIES = 240
 _QUIET_SHARE = 0.3
 _FARTHEST_FROM_CENTRE = 0.15
 _HOLE = 0.5
+_EXPECTED_WITHIN_S = 80.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,8 @@ class FrequencyTime:
     """The envelopes by [period, velocity], each over its greatest; NaN beyond the record."""
     noise: Floats
     """The root mean square of each envelope where no wave passes."""
+    expected: Flags
+    """By [period, velocity], where the ridge is looked for."""
 
     @property
     def width_s(self) -> Floats:
@@ -59,7 +62,10 @@ def filtered(train: Train, period_s: Floats, sharpness: float) -> Spectrum:
     return np.fft.ifft(2.0 * gains * spectrum, train.padded_length)[:, : len(train.samples)]
 
 
-def frequency_time(train: Train, settings: DispersionSettings | None = None) -> FrequencyTime:
+def frequency_time(
+    train: Train, settings: DispersionSettings | None = None, corridor_s: Floats | None = None
+) -> FrequencyTime:
+    """`corridor_s` has rows of period, earliest and latest time, to tell one event from the next."""
     settings, times_s = settings or DispersionSettings(), train.times_s
     periods = standard_periods(
         max(settings.shortest_s, 3.5 * train.interval_s), min(settings.longest_s, train.longest_s)
@@ -77,16 +83,34 @@ def frequency_time(train: Train, settings: DispersionSettings | None = None) -> 
     # The envelope of noise has Rayleigh's distribution, so a low quantile gives its size.
     quiet = np.quantile(envelopes[:, faded : len(times_s) - faded], _QUIET_SHARE, axis=1)
     noise = np.maximum(quiet / np.sqrt(-np.log1p(-_QUIET_SHARE)), 1e-9 * envelopes.max())
-    image /= np.nanmax(image, axis=1, keepdims=True)
-    return FrequencyTime(train, periods, sharpness, analytic, velocities, image, noise)
+    expected = np.isfinite(image)
+    if corridor_s is not None:
+        early, late = (np.interp(periods, corridor_s[0], each)[:, None] for each in corridor_s[1:])
+        expected &= (arrivals_s >= early) & (arrivals_s <= late)
+    greatest = np.max(image, axis=1, where=expected, initial=0.0)
+    image /= np.where(greatest > 0.0, greatest, np.nanmax(image, axis=1))[:, None]
+    return FrequencyTime(train, periods, sharpness, analytic, velocities, image, noise, expected)
 
 
-def _best_path(image: FrequencyTime, guides: Sequence[Sequence[float]]) -> Ints:
+def _best_path(
+    image: FrequencyTime, guides: Sequence[Sequence[float]], expected_s: Floats | None
+) -> Ints:
     """The smooth path through the most energy that passes every guide."""
     gain, logs = np.nan_to_num(image.amplitude) ** 2, np.log(image.velocity_km_s)
-    for period_s, velocity in guides:
-        row = np.abs(np.log(image.period_s / period_s)).argmin()
-        gain[row] = -1e4 * np.abs(logs - np.log(velocity))
+    if expected_s is not None and not guides:
+        late_s = image.train.distance_km / image.velocity_km_s - expected_s[:, None]
+        gain *= np.exp(-0.5 * (late_s / _EXPECTED_WITHIN_S) ** 2)
+        gain /= np.maximum(gain.max(axis=1, keepdims=True), 1e-300)
+    cells = [
+        (np.abs(np.log(image.period_s / period_s)).argmin(), np.abs(logs - np.log(speed)).argmin())
+        for period_s, speed in guides
+    ]
+    if all(image.expected[cell] for cell in cells):
+        gain *= image.expected
+    else:
+        gain /= np.maximum(gain.max(axis=1, keepdims=True), 1e-30)
+    for row, column in cells:
+        gain[row] = -1e4 * np.abs(logs - logs[column])
     jump = np.abs(logs[:, None] - logs)
     cost = 3.0 * jump + 40.0 * np.minimum(jump, 0.2) ** 2
     total, came_from = gain[0], []
@@ -140,13 +164,15 @@ def track_ridge(
     settings: DispersionSettings | None = None,
     guides: Sequence[Sequence[float]] = (),
     band_s: Sequence[float] | None = None,
+    expected_s: Floats | None = None,
 ) -> Ridge:
     """Follow the ridge through `guides`, each a period and a velocity.
 
-    A `band_s` chosen by hand overrules the tests of noise, path length and continuity.
+    A `band_s` chosen by hand overrules the tests of noise, path length and continuity. Without
+    guides, a train near the times `expected_s`, one for each filter, goes before a stronger one.
     """
     settings, train, width_s = settings or DispersionSettings(), image.train, image.width_s
-    starts_s = train.distance_km / image.velocity_km_s[_best_path(image, guides)]
+    starts_s = train.distance_km / image.velocity_km_s[_best_path(image, guides, expected_s)]
     time_s, period_s, height, spread_s = nearest_peaks(train, image.analytic, starts_s)
     velocity, snr = train.distance_km / time_s, height / image.noise
     room_s = np.minimum(time_s - train.start_s, train.times_s[-1] - time_s) - train.taper_s

@@ -81,7 +81,7 @@ class Swing(NamedTuple):
 
 
 def largest_swing(train: Train, scale: Scale, window_s: tuple[float, float]) -> Swing:
-    """Of the scale's periods, on its simulated WWSSN seismograph. It must stand out of the noise."""
+    """Of the scale's periods, on its simulated WWSSN seismograph, if it is above the noise."""
     omegas, spectrum = train.transform()
     finer = math.ceil(40.0 * train.interval_s / scale.periods_s[0])
     trace = finer * np.fft.irfft(spectrum * scale.gain(omegas), finer * train.padded_length)

@@ -40,6 +40,9 @@ class ObservedSpectrum:
     is_calibrated: bool = False
     fits_phase: bool = False
 
+    def predicted(self, tensor: Floats, depth: int) -> Spectrum:
+        return np.asarray(self.terms[:, depth] @ tensor[PAIRS])
+
     def weights(self, times: float = 1.0) -> Floats:
         error = np.hypot(times * _MODEL_ERROR[self.is_calibrated], self.observed.error)
         return np.asarray(_INDEPENDENT / error**2)
@@ -81,7 +84,8 @@ class SourceProblem:
     spectra: Sequence[ObservedSpectrum]
     shift_s: float = 0.0
     """How far each station's time may be off, at one sigma."""
-    motions: Sequence[FirstMotion] = ()
+    motions: Sequence[Sequence[FirstMotion]] = ()
+    """For each trial depth, on which their take-off angles depend."""
     echoes: Sequence[DepthPhase] = ()
 
     @cached_property
@@ -134,10 +138,10 @@ class SourceProblem:
         apart = observed - 0.5 * np.log(power)
         log_moment = apart @ weights / weights.sum()
         misfit = (apart - log_moment[:, None]) ** 2 @ weights + self._phase_misfit(predicted)
-        if self.motions:
-            rays = ray_vectors(self.motions)
+        if self.motions and (motions := self.motions[depth]):
+            rays = ray_vectors(motions)
             radiation = (rays[:, PAIRS[0]] * rays[:, PAIRS[1]] * [1, 1, 1, 2, 2, 2]) @ tensors
-            signs, shares = np.transpose([(m.polarity, min(m.weight, 1.0)) for m in self.motions])
+            signs, shares = np.transpose([(m.polarity, min(m.weight, 1.0)) for m in motions])
             misfit += _WRONG_POLARITY * shares @ (radiation * signs[:, None] < 0.0)
         misfit += sum(((e.predicted_s[depth] - e.delay_s) / e.error_s) ** 2 for e in self.echoes)
         return misfit, np.exp(log_moment)
@@ -151,7 +155,7 @@ class SourceProblem:
         return [
             float(np.exp(np.average(np.log(ratio), weights=each.weights())))
             for each in self.spectra
-            for predicted in [np.maximum(np.abs(each.terms[:, depth] @ tensor[PAIRS]), 1e-60)]
+            for predicted in [np.maximum(np.abs(each.predicted(tensor, depth)), 1e-60)]
             for ratio in [each.observed.amplitude_m_s / predicted]
         ]
 

@@ -30,6 +30,7 @@ _TABLE_TITLES = {
     "magnitudes": "Magnitudes",
     "station-magnitudes": "Station magnitudes",
     "corrections": "Reversals and clock errors",
+    "dispersion": "Dispersion curves",
     "stations": "Stations",
     "model": "Selected model",
     "waveforms": "Records cut around each event",

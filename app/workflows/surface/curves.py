@@ -38,17 +38,21 @@ def remove_curve(curve: Curve) -> Edit:
     return Edit(f"Remove {curve.name}", curve.event_id).remove([curve.as_finding()])
 
 
-def shift_branch(curve: Curve, cycles: int) -> Edit:
+def shifted(curve: Curve, cycles: int) -> Curve:
     """Add whole cycles to a measured phase; more make it slower."""
     if curve.kind != "phase" or "distance_km" not in curve.details:
         raise RiftscopeError("Only a phase velocity that was measured here has branches.")
     slowness = 1.0 / curve.velocity_km_s + cycles * curve.period_s / curve.details["distance_km"]
     if slowness.min() <= 1.0 / 15.0:
         raise RiftscopeError("There is no faster branch.")
-    shifted = replace(
+    return replace(
         curve,
         velocity_km_s=1.0 / slowness,
         error_km_s=curve.error_km_s / (curve.velocity_km_s * slowness) ** 2,
         details=curve.details | {"cycles": curve.details.get("cycles", 0) + cycles},
     )
-    return Edit(f"Change the branch of {curve.name}", curve.event_id).put(shifted.as_finding())
+
+
+def shift_branch(curve: Curve, cycles: int) -> Edit:
+    edit = Edit(f"Change the branch of {curve.name}", curve.event_id)
+    return edit.put(shifted(curve, cycles).as_finding())

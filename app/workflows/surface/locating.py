@@ -1,0 +1,252 @@
+"""Origins from Rayleigh waves, for events that body waves miss."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import RiftscopeError
+from ...core.geodesy import LocalFrame, distance_azimuth
+from ...core.progress import Progress, no_progress
+from ...core.records import Covariance, Finding, Origin, digest_of
+from ...core.settings import Settings
+from ...core.surface import EpicentreSettings, StructureSettings
+from ...core.surface.curves import Curve, stored_numbers
+from ...core.surface.epicentre import (
+    CONFIDENCE_95,
+    FEWEST_STATIONS,
+    Agreement,
+    Epicentre,
+    GroupArrivals,
+    locate_by_agreement,
+    locate_from_one,
+)
+from ...core.times import seconds_between, to_ns
+from ...core.version import VERSION
+from ...core.wording import counted
+from ...formats.contents import EventBundle
+from ...project import Edit, Project
+from ..batch import Outcome, chosen_events
+from ..locating import prefer_origin
+from .measuring import current_curves, move_curves, trial_origin, usable_curves
+from .study import Study, located
+
+LOCATION, METHOD = "surface location", "Rayleigh waves"
+_PERIOD_ERROR = 0.01
+_ARRAYS = ("time_s", "slowness_s_km", "error_s")
+
+
+def _arrivals(curve: Curve, known: Curve, from_ns: int) -> GroupArrivals:
+    distance_km, velocity = curve.details["distance_km"], known.velocity_at(curve.period_s)
+    time_s = distance_km / curve.velocity_km_s
+    own_s = time_s * curve.error_km_s / curve.velocity_km_s
+    known_s = time_s * np.interp(curve.period_s, known.period_s, known.error_km_s) / velocity
+    # Where the curve is steep, a small error of period is a large one of time.
+    steep_s = distance_km * (
+        1.0 / known.velocity_at(curve.period_s * (1 + _PERIOD_ERROR)) - 1 / velocity
+    )
+    error_s = np.sqrt(own_s**2 + known_s**2 + steep_s**2)
+    shared = np.isfinite(error_s)
+    time_s += seconds_between(from_ns, curve.details["origin_ns"])
+    place = curve.stations[0], curve.path[2], curve.path[3]
+    return GroupArrivals(*place, time_s[shared], 1.0 / velocity[shared], error_s[shared])
+
+
+def _paired(study: Study, event_id: int) -> list[tuple[Curve, Curve]]:
+    """The event's Rayleigh curves, each with the reference event's at the same station."""
+    known = usable_curves(study, study.reference.event.id) if study.reference else {}
+    curves = sorted(usable_curves(study, event_id).items())
+    return [(each, known[key]) for key, each in curves if key[1] == "rayleigh" and key in known]
+
+
+def location_digest(study: Study, event_id: int) -> str:
+    """Of what stays as it is when the curves are moved to a new origin."""
+    return digest_of(
+        [
+            (
+                own.stations,
+                stored_numbers(own.period_s),
+                own.details.get("bearing_deg"),
+                own.details["spectrum"][1],
+                known.path,
+                stored_numbers(known.velocity_km_s),
+            )
+            for own, known in _paired(study, event_id)
+        ],
+        study.settings(EpicentreSettings).path_error_s,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceLocation:
+    """A stored location. Places are km north and east of its epicentre."""
+
+    frame: LocalFrame
+    agreement: Agreement | None
+    """None for a location from one station."""
+    region_km: Floats
+    left_out_km: dict[str, list[float]]
+    single_km: dict[str, list[float]]
+    """Each station's own estimate, then its one-sigma error."""
+
+    @classmethod
+    def of(cls, finding: Finding) -> Self:
+        held = finding.content
+        arrivals = [
+            GroupArrivals(**(each | {name: np.array(each[name]) for name in _ARRAYS}))
+            for each in held["arrivals"]
+        ]
+        return cls(
+            LocalFrame(*held["place"]),
+            Agreement(arrivals, np.array(held["errors_s"])) if arrivals else None,
+            np.array(held["region_km"]),
+            held["left_out_km"],
+            held["single_km"],
+        )
+
+    def misfit_map(self, half_km: float, count: int = 91) -> Floats:
+        """The weighted rms of the stations' origin times in s, by [north, east]."""
+        assert self.agreement
+        east_km, north_km = np.meshgrid(*[np.linspace(-half_km, half_km, count)] * 2)
+        chi_square = self.agreement.chi_square(*self.frame.to_geographic(north_km, east_km))
+        return np.asarray(np.sqrt(chi_square / np.sum(self.agreement.errors_s**-2.0)))
+
+
+def _error_km(found: Epicentre) -> float:
+    return float(np.sqrt(np.trace(found.covariance[:2, :2])))
+
+
+def _content(best: Epicentre, agreement: Agreement | None, singles: dict[str, Epicentre]) -> Any:
+    frame, left_out = LocalFrame(*best[:2]), {}
+    arrivals = agreement.arrivals if agreement else []
+    for index, each in enumerate(arrivals if len(arrivals) > FEWEST_STATIONS else ()):
+        assert agreement
+        with suppress(RiftscopeError):
+            moved = agreement.without(index).descend(*best[:2])
+            left_out[each.station] = stored_numbers(frame.to_local(*moved[:2]))
+    turn = np.linspace(0.0, 2.0 * np.pi, 73)
+    ellipse = np.linalg.cholesky(CONFIDENCE_95 * best.covariance[:2, :2]) @ [
+        np.cos(turn),
+        np.sin(turn),
+    ]
+    return {
+        "place": list(best[:2]),
+        "arrivals": [
+            vars(each) | {name: stored_numbers(getattr(each, name)) for name in _ARRAYS}
+            for each in arrivals
+        ],
+        "errors_s": stored_numbers(agreement.errors_s if agreement else []),
+        "region_km": (agreement.region(best) if agreement else ellipse.T).round(3).tolist(),
+        "left_out_km": left_out,
+        "single_km": {
+            site: stored_numbers([*frame.to_local(*each[:2]), _error_km(each)])
+            for site, each in singles.items()
+        },
+    }
+
+
+def _origin(
+    trial: Origin, best: Epicentre, agreement: Agreement | None, used: Sequence[GroupArrivals]
+) -> Origin:
+    places = np.transpose([(each.latitude, each.longitude) for each in used])
+    distance_km, azimuth_deg = distance_azimuth(*best[:2], *places)
+    around, spread = np.sort(azimuth_deg), best.covariance
+    return Origin(
+        event_id=trial.event_id,
+        method=METHOD,
+        version=VERSION,
+        time_ns=trial.time_ns + 1000 * (to_ns(best.time_s) // 1000),
+        latitude=best.latitude,
+        longitude=best.longitude,
+        depth_fixed=True,
+        rms_s=agreement and float(np.sqrt(np.mean(agreement.residuals_s(*best[:2]) ** 2))),
+        gap_deg=float(np.diff(around, append=around[0] + 360.0).max()),
+        nearest_km=float(distance_km.min()),
+        erh_km=_error_km(best),
+        time_error_s=float(np.sqrt(spread[2, 2])),
+        covariance=Covariance(
+            float(spread[0, 0]), float(spread[1, 1]), 0.0, float(spread[0, 1]), 0.0, 0.0
+        ),
+    )
+
+
+def _locate(study: Study, reference: EventBundle, bundle: EventBundle) -> Origin:
+    event, known, trial = bundle.event, located(reference), trial_origin(study, bundle)
+    if event.id == reference.event.id or event.fixed:
+        raise RiftscopeError("Its place is taken as known.")
+    if study.reference_near(trial) is None:
+        raise RiftscopeError(f"It lies beyond the reach of {reference.event.name}.")
+    current_curves(study, reference)
+    current_curves(study, bundle)
+    digest, earlier = location_digest(study, event.id), study.finding(LOCATION, event.id)
+    if earlier and earlier.inputs_digest == digest and trial.method == METHOD:
+        return trial
+    arrivals, singles = [], {}
+    for curve, known_curve in _paired(study, event.id):
+        if len((own := _arrivals(curve, known_curve, trial.time_ns)).time_s) >= 3:
+            arrivals.append(own)
+            with suppress(RiftscopeError):
+                if bearing := curve.details.get("bearing_deg"):
+                    singles[own.station] = locate_from_one(own, *bearing)
+    notes = [f"Relative to {reference.event.name}, whose errors it shares."]
+    agreement = None
+    if len(arrivals) >= FEWEST_STATIONS:
+        best, agreement = locate_by_agreement(
+            arrivals,
+            LocalFrame(known.latitude, known.longitude),
+            study.settings(StructureSettings).reach_km,
+            study.settings(EpicentreSettings).path_error_s,
+        )
+        notes += ["Three stations leave no check on it."] * (len(arrivals) == FEWEST_STATIONS)
+    elif singles:
+        site = min(singles, key=lambda each: _error_km(singles[each]))
+        best, arrivals = singles[site], [each for each in arrivals if each.station == site]
+        notes.append(f"From the dispersion and polarisation at {site} alone.")
+    else:
+        raise RiftscopeError(
+            f"It shares a Rayleigh curve with {reference.event.name} at "
+            f"{counted(len(arrivals), 'station')}, and needs {FEWEST_STATIONS}, "
+            "or one with horizontals."
+        )
+    # Its inputs' digest goes with the finding: an origin's own is compared with the picks.
+    origin = replace(
+        _origin(trial, best, agreement, arrivals),
+        depth_km=trial.depth_km,
+        notes=(*notes, "The depth is assumed."),
+        settings=study.settings_record(StructureSettings, EpicentreSettings),
+    )
+    finding = Finding(
+        kind=LOCATION,
+        content=_content(best, agreement, singles),
+        event_id=event.id,
+        settings=origin.settings,
+        inputs_digest=digest,
+        version=VERSION,
+    )
+    prefer_origin(study.edit, origin).put(replace(finding, id=(earlier or finding).id))
+    move_curves(study, origin)
+    return origin
+
+
+def locate_from_surface_waves(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: Sequence[Settings] = (),
+    progress: Progress = no_progress,
+) -> tuple[Edit, list[Outcome[Origin]]]:
+    """Locate the named events against the reference event, or all that have no other origin."""
+    study = Study(project, settings, progress)
+    if (reference := study.reference) is None:
+        raise RiftscopeError("Name a reference event: its curves stand for the paths.")
+    bundles = [
+        each
+        for each in chosen_events(project, events)
+        if events or each.origin is None or each.origin.method == METHOD
+    ]
+    if not bundles:
+        raise RiftscopeError("Every event has an origin. Name those to locate from surface waves.")
+    outcomes = study.for_each(bundles, "Locating", lambda each: _locate(study, reference, each))
+    return study.finish(f"Locate {counted(len(bundles), 'event')} from Rayleigh waves"), outcomes

@@ -1,0 +1,289 @@
+"""Group velocity of each event at each station, and an analyst's corrections to the ridge."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+
+from ...core.errors import RiftscopeError
+from ...core.progress import Progress, no_progress
+from ...core.records import (
+    Channel,
+    Origin,
+    StationCorrection,
+    WaveformFile,
+    WaveformSpan,
+    digest_of,
+    new_id,
+)
+from ...core.settings import Settings
+from ...core.stations import split_name
+from ...core.surface import (
+    DispersionSettings,
+    FrequencyTime,
+    GroupMeasurement,
+    frequency_time,
+    measure_group,
+)
+from ...core.surface.curves import GROUP, Curve, stored_numbers
+from ...core.surface.layers import WAVES
+from ...core.surface.matching import TrainSpectrum, rayleigh_bearing
+from ...core.times import seconds_between, to_ns
+from ...core.version import VERSION
+from ...core.wording import counted
+from ...formats.contents import EventBundle
+from ...project import Edit, Project
+from ...project.waveform_index import spans_within
+from ..batch import Outcome, chosen_events
+from .study import Study
+from .trains import LONGEST_WAIT_S, Route, StationTrains, Wanted, load_trains, recorded_routes
+
+Guides = Sequence[Sequence[float]]
+
+
+def trial_origin(study: Study, bundle: EventBundle) -> Origin:
+    """The event's own; without one, its rough time at the reference event's place."""
+    if bundle.origin:
+        return bundle.origin
+    if bundle.time_ns is None or not (study.reference and (near := study.reference.origin)):
+        raise RiftscopeError(
+            "The event has no origin. Give it a rough time, and name a reference event near it."
+        )
+    place = {"latitude": near.latitude, "longitude": near.longitude, "depth_km": near.depth_km}
+    return Origin(event_id=bundle.event.id, time_ns=bundle.time_ns, **place)  # type: ignore[arg-type]
+
+
+def group_digest(study: Study, origin: Origin, site: str) -> str:
+    project = study.project
+
+    def instruments() -> dict[str, str]:
+        by_code = defaultdict(list)
+        for each in (*project.records(Channel), *project.records(StationCorrection)):
+            by_code[split_name(each.station)[1]].append(astuple(each)[1:])  # type: ignore[attr-defined]
+        return {code: digest_of(rows) for code, rows in by_code.items()}
+
+    def files() -> list[int]:
+        spans = spans_within(project, origin.time_ns, origin.time_ns + to_ns(LONGEST_WAIT_S))
+        return sorted({span.file_id for span in spans})
+
+    station = project.stations.find(*split_name(site), origin.time_ns)
+    return digest_of(
+        (origin.time_ns, origin.latitude, origin.longitude),
+        station and (station.latitude, station.longitude),
+        project.derived("surface instruments", project.STATION_KINDS, instruments).get(
+            split_name(site)[1]
+        ),
+        project.derived(("surface files", origin.time_ns), [WaveformSpan], files),
+        astuple(study.settings(DispersionSettings)),
+    )
+
+
+def group_curves(study: Study, event_id: int) -> dict[tuple[str, str], Curve]:
+    """As they stand, by station and wave."""
+    return {
+        (each.stations[0], each.wave): each
+        for each in study.curves.values()
+        if each.event_id == event_id and each.method == GROUP
+    }
+
+
+def usable_curves(study: Study, event_id: int) -> dict[tuple[str, str], Curve]:
+    curves = group_curves(study, event_id).items()
+    return {key: each for key, each in curves if each.used and len(each.period_s)}
+
+
+def spectrum_of(curve: Curve, origin: Origin) -> TrainSpectrum:
+    """Timed from this origin, whichever it was measured from."""
+    spectrum = TrainSpectrum(*np.array(curve.details["spectrum"], dtype=float))
+    return spectrum.timed_from(seconds_between(curve.details["origin_ns"], origin.time_ns))
+
+
+@dataclass(frozen=True, eq=False)
+class RidgeWork:
+    """One wave at one station, ready to be measured again as a guide is dragged."""
+
+    bundle: EventBundle
+    origin: Origin
+    route: Route
+    wave: str
+    records: StationTrains
+    image: FrequencyTime
+    settings: DispersionSettings
+    digest: str
+    expected_s: np.ndarray | None
+    stored: Curve | None
+
+    @property
+    def guides(self) -> Guides:
+        return list(self.stored.details["guides"]) if self.stored else []
+
+    @property
+    def band_s(self) -> Sequence[float] | None:
+        return self.stored.details["band_s"] if self.stored else None
+
+    def measure(self, guides: Guides, band_s: Sequence[float] | None) -> GroupMeasurement:
+        return measure_group(self.image, self.settings, guides, band_s, self.expected_s)
+
+    def curve(self, guides: Guides, band_s: Sequence[float] | None) -> Curve:
+        """With no points, and the reason as its note, if too little can be trusted."""
+        found, origin, station = self.measure(guides, band_s), self.origin, self.route.station
+        period_s, time_s, error_s = found.points if found.spectrum else np.empty((3, 0))
+        velocity, trains = self.route.distance_km / time_s, self.records.trains
+        details = {
+            "origin_ns": origin.time_ns,
+            "distance_km": self.route.distance_km,
+            "provisional": self.bundle.origin is None,
+            "guides": [list(each) for each in guides],
+            "band_s": band_s and list(band_s),
+        }
+        if found.spectrum:
+            details["spectrum"] = list(map(stored_numbers, astuple(found.spectrum)))
+            if self.wave == "rayleigh" and "north" in trains:
+                bearing = rayleigh_bearing(self.image, found.ridge, trains["north"], trains["east"])
+                details["bearing_deg"] = stored_numbers(bearing)
+        return Curve(
+            id=self.stored.id if self.stored else new_id(),
+            used=self.stored.used if self.stored else True,
+            name=f"{self.bundle.event.name} {station.name} {self.wave.capitalize()} group",
+            event_id=origin.event_id,
+            wave=self.wave,
+            kind="group",
+            period_s=period_s,
+            velocity_km_s=velocity,
+            error_km_s=velocity * error_s / time_s,
+            stations=(station.name,),
+            path=(origin.latitude, origin.longitude, station.latitude, station.longitude),
+            method=GROUP,
+            notes=(found.reason,) if found.reason else tuple(self.records.notes),
+            details=details,
+            settings=vars(self.settings).copy(),
+            inputs_digest=self.digest,
+            version=VERSION,
+        )
+
+
+def _expected_s(
+    study: Study, origin: Origin, route: Route, wave: str, period_s: np.ndarray
+) -> np.ndarray | None:
+    """When the reference event's curve would have the waves come: it tells trains apart."""
+    near = study.reference_near(origin)
+    known = usable_curves(study, near.event.id).get((route.station.name, wave)) if near else None
+    return known and route.distance_km / np.interp(period_s, known.period_s, known.velocity_km_s)
+
+
+def prepare_station(study: Study, bundle: EventBundle, route: Route) -> dict[str, RidgeWork | str]:
+    """For each wave that the station has a channel for, its image or why there is none."""
+    origin, settings = trial_origin(study, bundle), study.settings(DispersionSettings)
+    site, stored = route.station.name, group_curves(study, bundle.event.id)
+    times_s = route.distance_km / settings.fastest_km_s, route.distance_km / settings.slowest_km_s
+    wanted = Wanted(settings.shortest_s, settings.longest_s, *times_s, 10.0 * settings.longest_s)
+    records = load_trains(study.project, origin.time_ns, route, wanted)
+    found: dict[str, RidgeWork | str] = dict(records.faults)
+    for wave in (wave for wave in WAVES if wave in records.trains):
+        try:
+            image = frequency_time(records.trains[wave], settings)
+        except RiftscopeError as error:
+            found[wave] = str(error)
+            continue
+        found[wave] = RidgeWork(
+            *(bundle, origin, route, wave, records, image, settings),
+            group_digest(study, origin, site),
+            _expected_s(study, origin, route, wave, image.period_s),
+            stored.get((site, wave)),
+        )
+    return found
+
+
+def _measure(study: Study, bundle: EventBundle) -> list[Curve]:
+    origin = trial_origin(study, bundle)
+    if near := study.reference_near(origin):
+        current_curves(study, near)
+    routes, fresh, faults = recorded_routes(study.project, origin), [], []
+    for done, route in enumerate(routes):
+        study.progress(done, len(routes), f"Measuring {bundle.event.name}")
+        for wave, work in prepare_station(study, bundle, route).items():
+            curve = None if isinstance(work, str) else work.curve(work.guides, work.band_s)
+            if curve is None or not len(curve.period_s):
+                cause = curve.notes[0] if curve else work
+                faults.append(f"{route.station.name} {wave.capitalize()}: {cause}.")
+            if curve and (
+                len(curve.period_s) or curve.details["guides"] or curve.details["band_s"]
+            ):
+                fresh.append(curve)
+    for old in group_curves(study, bundle.event.id).values():
+        if all(old.id != each.id for each in fresh):
+            study.drop_curve(old)
+    study.measured[bundle.event.id] = faults
+    return [each for each in map(study.put_curve, fresh) if len(each.period_s)]
+
+
+def current_curves(study: Study, bundle: EventBundle) -> dict[tuple[str, str], Curve]:
+    """The event's curves in use, measured first if there are none or any is out of date."""
+    origin, stored = trial_origin(study, bundle), group_curves(study, bundle.event.id)
+    is_current = stored and all(
+        each.inputs_digest == group_digest(study, origin, site)
+        for (site, _), each in stored.items()
+    )
+    if not is_current and bundle.event.id not in study.measured:
+        _measure(study, bundle)
+    return usable_curves(study, bundle.event.id)
+
+
+def measure_dispersion(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: Sequence[Settings] = (),
+    progress: Progress = no_progress,
+) -> tuple[Edit, list[Outcome[list[Curve]]]]:
+    """Rayleigh and Love group velocity of the named events, or of all. Corrections by hand hold.
+
+    An outcome's reason names each record that is not used, and why.
+    """
+    if not project.has(WaveformFile):
+        raise RiftscopeError("The project has no waveforms to measure.")
+    study = Study(project, settings, progress)
+
+    def measure(bundle: EventBundle) -> list[Curve]:
+        if bundle.event.id not in study.measured:
+            _measure(study, bundle)
+        curves = [c for c in group_curves(study, bundle.event.id).values() if len(c.period_s)]
+        if not curves:
+            raise RiftscopeError("No record gives a curve.")
+        return curves
+
+    outcomes = study.for_each(chosen_events(project, events), "Measuring dispersion", measure)
+    return study.finish(f"Measure the dispersion of {counted(len(outcomes), 'event')}"), outcomes
+
+
+def correct_ridge(work: RidgeWork, guides: Guides, band_s: Sequence[float] | None) -> Edit:
+    """Store the curve that passes these guides and is cut to these periods."""
+    curve = work.curve(guides, band_s)
+    return Edit(f"Correct the ridge at {curve.stations[0]}", curve.event_id).put(curve.as_finding())
+
+
+def move_curves(study: Study, origin: Origin) -> None:
+    """Keep the arrival times of an event's curves, and give them a new origin's velocities."""
+    for (site, _), old in group_curves(study, origin.event_id).items():
+        if (station := study.project.stations.find(*split_name(site), origin.time_ns)) is None:
+            continue
+        distance_km, was_km = Route.of(origin, station).distance_km, old.details["distance_km"]
+        later_s = seconds_between(old.details["origin_ns"], origin.time_ns)
+        velocity = distance_km / (was_km / old.velocity_km_s - later_s)
+        details = old.details | {
+            "origin_ns": origin.time_ns,
+            "distance_km": distance_km,
+            "provisional": False,
+            "guides": [[t, distance_km / (was_km / u - later_s)] for t, u in old.details["guides"]],
+        }
+        if "spectrum" in details:
+            details["spectrum"] = list(map(stored_numbers, astuple(spectrum_of(old, origin))))
+        moved = replace(
+            old,
+            velocity_km_s=velocity,
+            error_km_s=old.error_km_s * (velocity / old.velocity_km_s) ** 2 * was_km / distance_km,
+            path=(origin.latitude, origin.longitude, *old.path[2:]),
+            details=details,
+            inputs_digest=group_digest(study, origin, site),
+        )
+        study.put_curve(moved)

@@ -1,0 +1,189 @@
+"""Ms and mb."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from ...core.errors import RiftscopeError
+from ...core.geodesy import KM_PER_DEGREE
+from ...core.progress import Progress, no_progress
+from ...core.records import Event, Magnitude, Origin, StationMagnitude, digest_of
+from ...core.settings import Settings
+from ...core.surface import SizeSettings, dispersion, size
+from ...core.surface.teleseismic import first_p
+from ...core.times import to_ns
+from ...core.version import VERSION
+from ...core.wording import counted
+from ...formats.contents import EventBundle
+from ...project import Edit, Project
+from ..batch import Outcome, chosen_events
+from .measuring import current_curves, group_digest, usable_curves
+from .structure import standard_model
+from .study import Study, located
+from .trains import Route, UnreadableError, Wanted, load_trains, recorded_routes
+
+METHOD = "teleseismic"
+_FASTEST_KM_S, _SLOWEST_KM_S, _COVERED_KM_S = 4.3, 2.5, 2.9
+_AROUND_20_S = np.geomspace(14.0, 32.0, 25)
+
+
+def size_digest(study: Study, origin: Origin) -> str:
+    settings, curves = study.settings(SizeSettings), usable_curves(study, origin.event_id)
+    return digest_of(
+        [
+            group_digest(study, origin, r.station.name)
+            for r in recorded_routes(study.project, origin)
+        ],
+        origin.depth_km,
+        astuple(settings),
+        settings.path_correction
+        and (study.structure.digest, [c.velocity_km_s.tolist() for _, c in sorted(curves.items())]),
+    )
+
+
+def _path_correction(study: Study, origin: Origin, route: Route) -> float:
+    """From the measured curve if it spans 18 to 22 s, and otherwise from the path model's."""
+    own = usable_curves(study, origin.event_id).get((route.station.name, "rayleigh"))
+    if own and np.isfinite(own.velocity_at(size.MS.periods_s)).all():
+        path = own.period_s, own.velocity_km_s
+    else:
+        path = _AROUND_20_S, study.structure.along_path("rayleigh", _AROUND_20_S).group_km_s
+    if not np.isfinite(path[1]).all():
+        raise RiftscopeError("the path model has no Rayleigh wave near 20 s")
+    standard = dispersion(standard_model("ak135"), "rayleigh", _AROUND_20_S, flatten=True)
+    return math.log10(
+        size.dispersed_peak(_AROUND_20_S, standard.group_km_s, route.distance_km)
+        / size.dispersed_peak(*path, route.distance_km)
+    )
+
+
+def _station(study: Study, origin: Origin, route: Route, scale: size.Scale) -> StationMagnitude:
+    distance_km, depth_km = route.distance_km, origin.depth_km or 0.0
+    degrees, settings = distance_km / KM_PER_DEGREE, study.settings(SizeSettings)
+    scale.require(degrees, depth_km)
+    if scale is size.MS:
+        wanted = Wanted(6.0, 60.0, distance_km / _FASTEST_KM_S, distance_km / _SLOWEST_KM_S, 900.0)
+        needed_s = distance_km / _COVERED_KM_S
+    else:
+        p_s = first_p(distance_km, depth_km)[0]
+        wanted, needed_s = Wanted(0.2, 4.0, p_s - 5.0, p_s + 30.0, 60.0), p_s + 10.0
+    records = load_trains(study.project, origin.time_ns, route, wanted, vertical_only=True)
+    if (train := records.trains.get("rayleigh")) is None:
+        raise RiftscopeError(records.faults.get("rayleigh", "no record covers the waves"))
+    if train.longest_s < scale.periods_s[1] or train.interval_s > max(scale.periods_s[0] / 6, 0.11):
+        raise RiftscopeError("the instrument does not record these periods")
+    if train.times_s[-1] - train.taper_s < needed_s:
+        raise RiftscopeError("the record ends before the waves have passed")
+    swing = size.largest_swing(train, scale, (wanted.first_s, wanted.last_s))
+    if scale is size.MB:
+        value = size.body_magnitude(swing.amplitude_nm, swing.period_s, degrees, depth_km)
+    else:
+        value = size.surface_magnitude(swing.amplitude_nm, swing.period_s, degrees)
+        value += settings.depth_correction * size.MS_PER_KM * max(depth_km, 0.0)
+        value += _path_correction(study, origin, route) if settings.path_correction else 0.0
+    start_ns, end_ns = (origin.time_ns + to_ns(each) for each in swing[1:])
+    return StationMagnitude(
+        route.station.name,
+        "",
+        distance_km,
+        round(value, 3),
+        "",
+        True,
+        start_ns,
+        end_ns,
+        swing.amplitude_nm,
+    )
+
+
+def _magnitude(study: Study, origin: Origin, scale: size.Scale) -> Magnitude:
+    rows = []
+    for route in recorded_routes(study.project, origin):
+        study.progress(0, 0, f"Measuring {scale.name} at {route.station.name}")
+        try:
+            rows.append(_station(study, origin, route, scale))
+        except UnreadableError:
+            raise
+        except RiftscopeError as error:
+            rows.append(
+                StationMagnitude(route.station.name, "", route.distance_km, None, str(error))
+            )
+    values = [row.value for row in rows if row.value is not None]
+    causes = "; ".join(f"{why} ({n})" for why, n in Counter(r.reason for r in rows).most_common(3))
+    return Magnitude(
+        event_id=origin.event_id,
+        scale=scale.name,
+        value=round(float(np.median(values)), 3) if values else None,
+        spread=round(float(np.std(values, ddof=1)), 3) if len(values) > 1 else None,
+        reason="" if values else f"No station gives {scale.name}: {causes or 'no records'}.",
+        stations=tuple(rows),
+        method=METHOD,
+        settings=study.settings_record(SizeSettings),
+        inputs_digest=size_digest(study, origin),
+        version=VERSION,
+    )
+
+
+def keep_catalogue_size(project: Project, edit: Edit, event: Event) -> None:
+    """Before the first measured magnitude is stored, the catalogue's own gets its record."""
+    if event.magnitude is not None and not project.records(Magnitude, event_id=event.id):
+        scale = event.magnitude_type or "M"
+        edit.put(
+            Magnitude(
+                event_id=event.id, scale=scale, value=event.magnitude, moment_nm=event.moment_nm
+            )
+        )
+
+
+def _size(study: Study, bundle: EventBundle) -> list[Magnitude]:
+    event, origin, edit = bundle.event, located(bundle), study.edit
+    if study.settings(SizeSettings).path_correction:
+        current_curves(study, bundle)
+    found = [_magnitude(study, origin, scale) for scale in (size.MS, size.MB)]
+    stored = {
+        m.scale: m for m in study.project.records(Magnitude, event_id=event.id, method=METHOD)
+    }
+    keep_catalogue_size(study.project, edit, event)
+    found = [replace(each, id=stored.get(each.scale, each).id) for each in found]
+    edit.put(*(each for each in found if each != stored.get(each.scale)))
+    was_own = any(
+        (event.magnitude_type, event.magnitude) == (m.scale, m.value) for m in stored.values()
+    )
+    lead = next((each for each in found if each.value is not None), None)
+    headline = (lead.value, lead.scale) if lead else (None, None)
+    if (event.magnitude is None or was_own) and headline != (event.magnitude, event.magnitude_type):
+        edit.update(Event, event.id, magnitude=headline[0], magnitude_type=headline[1])
+    if lead is None:
+        raise RiftscopeError(" ".join(each.reason for each in found))
+    return found
+
+
+def measure_teleseismic_magnitudes(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: Sequence[Settings] = (),
+    progress: Progress = no_progress,
+) -> tuple[Edit, list[Outcome[list[Magnitude]]]]:
+    """Ms and mb of the named events, or of all that are located.
+
+    An event that has no magnitude takes its Ms.
+    """
+    study = Study(project, settings, progress)
+    bundles = [each for each in chosen_events(project, events) if events or each.origin]
+    if not bundles:
+        raise RiftscopeError("Ms and mb need located events.")
+    outcomes = study.for_each(bundles, "Measuring Ms and mb", lambda each: _size(study, each))
+    return study.finish(f"Measure Ms and mb of {counted(len(bundles), 'event')}"), outcomes
+
+
+def ms_and_mb(project: Project) -> dict[int, tuple[float | None, float | None]]:
+    """By event: as measured here, or else as the catalogue gave them."""
+    found: dict[int, dict[str, float | None]] = {}
+    for method in ("imported", METHOD):
+        for each in project.records(Magnitude, method=method):
+            scale = "Ms" if each.scale in ("Ms", "MS", "ms", "Ms_20") else each.scale
+            if scale in ("Ms", "mb") and each.value is not None:
+                found.setdefault(each.event_id, {})[scale] = each.value
+    return {event_id: (own.get("Ms"), own.get("mb")) for event_id, own in found.items()}
