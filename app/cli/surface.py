@@ -260,7 +260,8 @@ def _source_cells(content: dict[str, Any]) -> list[object]:
     return [
         *(best["depth_km"], *content["depth_range_km"]),
         *(round(best[name], 1) for name in ("strike", "dip", "rake")),
-        *(float(f"{best['moment_nm']:.4g}"), round(best["misfit"], 2)),
+        *(float(f"{each:.4g}") for each in (best["moment_nm"], *content["moment_range_nm"])),
+        round(best["misfit"], 2),
         *(len(content["moments_nm"]), len(content["rivals"]), " ".join(content["notes"])),
     ]
 
@@ -288,6 +289,11 @@ def source(
             project.commit(
                 spectra.set_depth_phase(project, find_event(project, event[0]).id, *pp_delay)
             )
-        header = "depth_km shallowest_km deepest_km strike dip rake moment_nm misfit spectra rivals"
+        header = "depth_km shallowest_km deepest_km strike dip rake moment_nm least_nm most_nm"
         outcomes = _run(project, sources.fit_surface_sources, event, flags, adopt=adopt)
-        _report(project, f"{header} notes", outcomes, lambda found: [_source_cells(found.content)])
+        _report(
+            project,
+            f"{header} misfit spectra rivals notes",
+            outcomes,
+            lambda found: [_source_cells(found.content)],
+        )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import RiftscopeError
 from ..geodesy import LocalFrame, distance_azimuth
+from .layers import EARTH_RADIUS_KM
 
 FEWEST_STATIONS = 3
 CONFIDENCE_95 = 5.991
@@ -173,5 +174,5 @@ def locate_from_one(
     away = np.radians(float(distance_azimuth(latitude, longitude, *station)[1]) + 180.0)
     along = np.array([[np.cos(away), 0.0], [np.sin(away), 0.0], [0.0, 1.0]])
     across = np.array([-np.sin(away), np.cos(away), 0.0]) * np.radians(azimuth_error_deg)
-    across *= 6371.0 * np.sin(distance_km / 6371.0)
+    across *= EARTH_RADIUS_KM * np.sin(distance_km / EARTH_RADIUS_KM)
     return Epicentre(latitude, longitude, time_s, along @ line @ along.T + np.outer(across, across))

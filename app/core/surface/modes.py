@@ -138,3 +138,18 @@ def eigenfunctions(
     k = (omegas / phase)[:, None] * (wave == "rayleigh")
     slopes = r3 / rigidity + k * r2, (r4 - k * (modulus - 2.0 * rigidity) * r1) / modulus
     return Eigenfunctions(periods, phase, group, depths, r1, r2, *slopes)
+
+
+def kernels_by_depth(
+    profile: VelocityProfile, wave: str, period_s: float, edges_km: Floats, mode: int, flatten: bool
+) -> tuple[Floats, dict[str, Floats]]:
+    """Depths between these edges, and each derivative of `Sensitivity` there for each km."""
+    stack = stack_of(profile, "rayleigh", False, edges_km)
+    thin = VelocityProfile(tuple(stack.top_km), *map(tuple, stack.unflattened.T), layered=True)  # type: ignore[misc]
+    found, thickness_km = sensitivity(thin, wave, [period_s], mode, flatten), stack.rows[:-1, 0]
+    shown = stack.top_km[:-1] < edges_km[-1]
+    return (stack.top_km[:-1] + 0.5 * thickness_km)[shown], {
+        name: (values[0, :-1] / thickness_km)[shown]
+        for name, values in vars(found).items()
+        if "_by_" in name
+    }

@@ -168,6 +168,8 @@ class SourceFit:
     """Other mechanisms that the data allow."""
     scale: float
     """Chi-square for each degree of freedom, if above 1: the limits are widened by it."""
+    moment_range_nm: tuple[float, float]
+    """At 95%, with what depth and mechanism can trade against it."""
 
     @property
     def best(self) -> Trial:
@@ -186,8 +188,12 @@ def _best_of(problem: SourceProblem, trials: Orientations, depth: int) -> Trial:
 
 
 def _refined(problem: SourceProblem, start: DoubleCouple, depth: int) -> Trial:
-    rough = _best_of(problem, orientations_around(start, 3.0), depth)
-    return _best_of(problem, orientations_around(rough.mechanism, 0.8), depth)
+    best = _best_of(problem, orientations_around(start, 4.0), depth)
+    for _ in range(8):
+        before, best = best, _best_of(problem, orientations_around(best.mechanism, 1.0), depth)
+        if best.misfit > before.misfit - 0.05:
+            break
+    return best
 
 
 def _twins(mechanism: DoubleCouple) -> list[DoubleCouple]:
@@ -215,16 +221,20 @@ def fit_source(
     scale = max(best.misfit / max(problem.readings - unknowns, 1.0), 1.0)
     if tensor is None:
         # The whole grid too, for the long valleys that few stations leave.
-        grid = all_orientations(10.0)
-        misfit, moment_nm = problem.judge(grid.tensors, best.depth)
-        found += [
-            Trial(float(misfit[n]), best.depth, float(moment_nm[n]), grid[n])
-            for n in np.argsort(misfit)[:200].tolist()
-        ]
+        for grid in (all_orientations(5.0), orientations_around(best.mechanism, 2.0)):
+            misfit, moment_nm = problem.judge(grid.tensors, best.depth)
+            found += [
+                Trial(float(misfit[n]), best.depth, float(moment_nm[n]), grid[n])
+                for n in np.argsort(misfit)[:300].tolist()
+            ]
+    room = [(best.misfit + _DEPTH_95 * scale - t.misfit, t.moment_nm) for t in (*found, *by_depth)]
+    spare, moments_nm = np.transpose([each for each in room if each[0] >= 0.0])
+    factors = np.exp(np.sqrt(spare / sum(each.weights().sum() for each in problem.spectra)))
+    moment_range_nm = float((moments_nm / factors).min()), float((moments_nm * factors).max())
     distinct = [best]
     for each in sorted(found, key=lambda each: each.misfit):
         if each.misfit > best.misfit + _SOURCE_95 * scale or len(distinct) > _MOST_RIVALS:
             break
         if all(kagan_angle_deg(each.mechanism, o.mechanism) > _DISTINCT_DEG for o in distinct):
             distinct.append(each)
-    return SourceFit(by_depth, distinct[1:], scale)
+    return SourceFit(by_depth, distinct[1:], scale, moment_range_nm)

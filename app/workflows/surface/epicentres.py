@@ -231,11 +231,16 @@ def _locate(
             f"that {reference.event.name} has there too."
         )
     alone = {name: _alone(arrivals, own[name]) for name, (arrivals, _) in read.items()}
-    notes = [f"From Rayleigh waves at {counted(len(read), 'station')}, against {reference.event.name}."]
+    notes = [
+        f"From Rayleigh waves at {counted(len(read), 'station')}, against {reference.event.name}."
+    ]
     if len(read) >= FEWEST_STATIONS:
         around = LocalFrame(*survey.start(reference)[1:3])
         best, agreement = locate_by_agreement(
-            [each for each, _ in read.values()], around, survey.earth.reach_km, settings.path_error_s
+            [each for each, _ in read.values()],
+            around,
+            survey.earth.reach_km,
+            settings.path_error_s,
         )
         notes += ["Three stations always agree, so nothing checks them."] * (len(read) == 3)
     else:
@@ -245,7 +250,9 @@ def _locate(
             raise RiftscopeError(f"It has {counted(len(read), 'station')}, not three. {causes}")
         name, best = min(placed.items(), key=lambda each: each[1].error_km)
         read, agreement = {name: read[name]}, Agreement([read[name][0]], np.ones(1))
-        notes = [f"From dispersion and polarisation at {name} alone, against {reference.event.name}."]
+        notes = [
+            f"From dispersion and polarisation at {name} alone, against {reference.event.name}."
+        ]
     verdicts, used = _verdicts(agreement, best, alone), asdict(settings) | asdict(survey.earth)
     origin = _origin(bundle, best, zero_ns, agreement, verdicts, notes, used)
     content = {
@@ -265,7 +272,9 @@ def _locate(
         inputs_digest=digest, version=VERSION,
     )  # fmt: skip
     _follow_origin(survey, bundle, origin)
-    prefer_origin(survey.edit, origin).put(replace(finding, id=known.finding.id) if known else finding)
+    prefer_origin(survey.edit, origin).put(
+        replace(finding, id=known.finding.id) if known else finding
+    )
     return origin
 
 

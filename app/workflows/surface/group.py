@@ -67,7 +67,11 @@ class PathTask:
     def digest(self) -> str:
         path = self.path
         return digest_of(
-            tuple(path.start), path.ends, path.records_digest, astuple(self.settings), self.guided_by
+            tuple(path.start),
+            path.ends,
+            path.records_digest,
+            astuple(self.settings),
+            self.guided_by,
         )
 
     @property

@@ -195,6 +195,13 @@ def prepare_station(study: Study, bundle: EventBundle, route: Route) -> dict[str
     return found
 
 
+def renewed(study: Study, bundle: EventBundle, work: RidgeWork) -> RidgeWork:
+    """The same image, with the curves that the project now holds."""
+    stored = group_curves(study, bundle.event.id).get((work.route.station.name, work.wave))
+    expected_s = _expected_s(study, work.origin, work.route, work.wave, work.image.period_s)
+    return replace(work, bundle=bundle, stored=stored, expected_s=expected_s)
+
+
 def _measure(study: Study, bundle: EventBundle) -> list[Curve]:
     origin = trial_origin(study, bundle)
     if near := study.reference_near(origin):
@@ -210,7 +217,7 @@ def _measure(study: Study, bundle: EventBundle) -> list[Curve]:
             if curve and (
                 len(curve.period_s) or curve.details["guides"] or curve.details["band_s"]
             ):
-                fresh.append(curve)
+                fresh.append(replace(curve, details=curve.details | {"with_rest": True}))
     for old in group_curves(study, bundle.event.id).values():
         if all(old.id != each.id for each in fresh):
             study.drop_curve(old)
@@ -221,7 +228,8 @@ def _measure(study: Study, bundle: EventBundle) -> list[Curve]:
 def current_curves(study: Study, bundle: EventBundle) -> dict[tuple[str, str], Curve]:
     """The event's curves in use, measured first if there are none or any is out of date."""
     origin, stored = trial_origin(study, bundle), group_curves(study, bundle.event.id)
-    is_current = stored and all(
+    # A ridge corrected by hand is stored alone, before the event's other stations are measured.
+    is_current = any(each.details.get("with_rest") for each in stored.values()) and all(
         each.inputs_digest == group_digest(study, origin, site)
         for (site, _), each in stored.items()
     )
@@ -256,9 +264,11 @@ def measure_dispersion(
     return study.finish(f"Measure the dispersion of {counted(len(outcomes), 'event')}"), outcomes
 
 
-def correct_ridge(work: RidgeWork, guides: Guides, band_s: Sequence[float] | None) -> Edit:
+def correct_ridge(
+    project: Project, work: RidgeWork, guides: Guides, band_s: Sequence[float] | None
+) -> Edit:
     """Store the curve that passes these guides and is cut to these periods."""
-    curve = work.curve(guides, band_s)
+    curve = renewed(Study(project), work.bundle, work).curve(guides, band_s)
     return Edit(f"Correct the ridge at {curve.stations[0]}", curve.event_id).put(curve.as_finding())
 
 

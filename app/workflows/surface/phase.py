@@ -124,7 +124,10 @@ def _pair_curve(
 ) -> Curve:  # fmt: skip
     reference, each_event, faults = partial(survey.structure.phase_km_s, key[2]), {}, {}
     for near, far, _ in lined_up:
-        name, apart_km = names[near.event_id], far.details["distance_km"] - near.details["distance_km"]
+        name, apart_km = (
+            names[near.event_id],
+            far.details["distance_km"] - near.details["distance_km"],
+        )
         try:
             found = two_station(spectrum_of(near), spectrum_of(far), apart_km, reference)
             if found.coherence < settings.least_coherence:
@@ -135,7 +138,9 @@ def _pair_curve(
     if not each_event:
         raise RiftscopeError("; ".join(f"{name}: {why}" for name, why in faults.items()))
     mean, kept = average_curves(each_event, settings.least_coherence)
-    faults |= {name: "it disagrees with the other events" for name in each_event if name not in kept}
+    faults |= {
+        name: "it disagrees with the other events" for name in each_event if name not in kept
+    }
     first, second = sorted(lined_up[0][:2], key=lambda each: each.station)
     return _phase_curve(
         survey,

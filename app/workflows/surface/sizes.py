@@ -51,7 +51,9 @@ class Reading:
         return self.bundle.origin.depth_km if self.bundle.origin else None
 
     def _covers(self, shortest_s: float, longest_s: float) -> bool:
-        return bool(self.curve and np.isfinite(self.curve.velocity_at([shortest_s, longest_s])).all())
+        return bool(
+            self.curve and np.isfinite(self.curve.velocity_at([shortest_s, longest_s])).all()
+        )
 
     def window_s(self) -> tuple[float, float]:
         """Around P; or around the 20 s waves, as the group curve times them if there is one."""
@@ -171,7 +173,9 @@ def store_magnitudes(project: Project, edit: Edit, event: Event, fresh: list[Mag
     stored = project.records(Magnitude, event_id=event.id)
     if not stored and event.magnitude is not None:
         scale, moment_nm = event.magnitude_type or "M", event.moment_nm
-        edit.put(Magnitude(event_id=event.id, scale=scale, value=event.magnitude, moment_nm=moment_nm))
+        edit.put(
+            Magnitude(event_id=event.id, scale=scale, value=event.magnitude, moment_nm=moment_nm)
+        )
     former = {(each.scale, each.method): each for each in stored}
     for each in fresh:
         known = former.get((each.scale, each.method))
@@ -222,15 +226,22 @@ def measure_sizes(
 ) -> tuple[Edit, list[Outcome[list[Magnitude]]]]:
     """Ms and mb of the named events, or of all that are located. Stations switched off stay off."""
     settings = settings or project_settings(project, SizeSettings)
-    survey, bundles = Survey(project, progress=progress), events_for(project, events, origin_start, "an origin")
+    survey, bundles = (
+        Survey(project, progress=progress),
+        events_for(project, events, origin_start, "an origin"),
+    )
     outcomes = survey.for_each(bundles, partial(_measure, survey, settings))
-    return survey.finish(f"Measure Ms and mb of {counted(len(bundles), 'event')}", settings), outcomes
+    return survey.finish(
+        f"Measure Ms and mb of {counted(len(bundles), 'event')}", settings
+    ), outcomes
 
 
 def switch_station(project: Project, event: Event, scale: str, station: str) -> Edit:
     """Leave a station out of one magnitude, or take it back."""
     stored, edit = stored_sizes(project, event.id), Edit(f"Switch {station} in {scale}", event.id)
-    rows = [row._replace(used=row.used != (row.station == station)) for row in stored[scale].stations]
+    rows = [
+        row._replace(used=row.used != (row.station == station)) for row in stored[scale].stations
+    ]
     stored[scale] = _summed_up(stored[scale], rows)
     store_magnitudes(project, edit, event, [stored[name] for name in SCALES if name in stored])
     return edit

@@ -94,7 +94,9 @@ class FittedSource:
         if rivals := self.rivals:
             lines.append(f"The data also allow {counted(len(rivals), 'other mechanism')}.")
         if not self.kept_mechanism and self.finding.content["amplitudes_only"]:
-            lines.append("Amplitudes alone cannot tell reversed slip, or a half turn about the vertical.")
+            lines.append(
+                "Amplitudes alone cannot tell reversed slip, or a half turn about the vertical."
+            )
         if (scale := self.finding.content["scale"]) > 2.0:
             lines.append(f"The misfit is {scale:.1f} times what the errors explain.")
         return lines
@@ -111,11 +113,16 @@ def solution_of(study: SourceStudy, trial: Trial) -> Solution:
     return Solution(depth_km, strike_deg, dip_deg, rake_deg, trial.moment_nm, trial.misfit)
 
 
-def _fit(survey: Survey, settings: SpectrumSettings, accept: bool, bundle: EventBundle) -> FittedSource:
+def _fit(
+    survey: Survey, settings: SpectrumSettings, accept: bool, bundle: EventBundle
+) -> FittedSource:
     if settings.keep_mechanism and bundle.mechanism is None:
         raise RiftscopeError("It has no mechanism to keep.")
     held = Source.of(bundle.mechanism) if settings.keep_mechanism and bundle.mechanism else None
-    study, known = study_source(survey, bundle, settings), stored_fit(survey.project, bundle.event.id)
+    study, known = (
+        study_source(survey, bundle, settings),
+        stored_fit(survey.project, bundle.event.id),
+    )
     fitted = known
     if fitted is None or fitted.finding.inputs_digest != study.digest:
         problem = study.problem
@@ -127,8 +134,12 @@ def _fit(survey: Survey, settings: SpectrumSettings, accept: bool, bundle: Event
             "rivals": [list(solution_of(study, each)) for each in fit.rivals],
             "limit": fit.depth_limit,
             "scale": fit.scale,
-            "moments": [[s.station, s.wave, m] for s, m in zip(problem.spectra, moments, strict=True)],
-            "amplitudes_only": not (problem.motions[0] or any(s.fits_phase for s in problem.spectra)),
+            "moments": [
+                [s.station, s.wave, m] for s, m in zip(problem.spectra, moments, strict=True)
+            ],
+            "amplitudes_only": not (
+                problem.motions[0] or any(s.fits_phase for s in problem.spectra)
+            ),
             "notes": study.notes,
         }
         fitted = FittedSource(
@@ -195,7 +206,9 @@ def accept_source(
             odds = np.array([each.misfit - found[0].misfit for each in found])
             odds = np.exp(-0.5 * odds / fitted.finding.content["scale"])
             first, *shares = (odds / odds.sum()).round(3).tolist()
-            others = tuple((*each[1:4], share) for each, share in zip(found[1:], shares, strict=True))
+            others = tuple(
+                (*each[1:4], share) for each, share in zip(found[1:], shares, strict=True)
+            )
             mechanism = replace(mechanism, probability=first, alternatives=others)
         edit.put(mechanism).update(Event, event.id, preferred_mechanism_id=mechanism.id)
     if event.draft_mechanism_id is not None:
@@ -220,4 +233,6 @@ def accept_source(
         version=VERSION,
     )
     store_magnitudes(project, edit, event, [magnitude])
-    return edit.update(Event, event.id, moment_nm=moment_nm) if moment_nm != event.moment_nm else edit
+    return (
+        edit.update(Event, event.id, moment_nm=moment_nm) if moment_nm != event.moment_nm else edit
+    )

@@ -49,7 +49,27 @@ class SourceStudy:
     modes: dict[str, Excitation]
     paths: list[Spectrum]
     """For each spectrum, what its path does beyond spreading to REDUCED_TO_KM."""
+    history: Spectrum
+    """Of the moment rate."""
     notes: list[str]
+
+    @property
+    def period_s(self) -> Floats:
+        return self.waves["rayleigh"].source.period_s
+
+    def corrected(self, spectrum: ObservedSpectrum) -> Spectrum:
+        """For instrument, spreading, attenuation and path."""
+        return spectrum.observed.values * self.to_source[spectrum.station, spectrum.wave]
+
+    def predicted(self, wave: str, tensor_nm: Floats, azimuth_deg: float) -> Spectrum:
+        """By [period, depth], to compare with a corrected spectrum."""
+        return self.history[:, None] * self.waves[wave].spectrum(tensor_nm, _NEAR_KM, azimuth_deg)
+
+    def pattern(self, wave: str, tensor_nm: Floats, azimuths_deg: Floats) -> Floats:
+        """By [azimuth, period, depth]."""
+        sizes = self.waves[wave].pattern(tensor_nm, _NEAR_KM, azimuths_deg)
+        return np.asarray(np.abs(self.history)[:, None] * sizes)
+
     digest: str
 
     def depth_index(self, depth_km: float) -> int:
@@ -106,7 +126,10 @@ def _transfer(
     sent *= mode.travel(distance_km, structure.quality(guide.wave)) * (source.moment_nm or 1.0)
     transfer, error = np.full(len(periods), np.nan + 0j), np.full(len(periods), np.nan)
     _, here, there = np.intersect1d(periods, seen.period_s[sound], return_indices=True)
-    transfer[here], error[here] = (seen.values[sound] / sent[sound])[there], seen.error[sound][there]
+    transfer[here], error[here] = (
+        (seen.values[sound] / sent[sound])[there],
+        seen.error[sound][there],
+    )
     return transfer, error
 
 
@@ -137,7 +160,9 @@ def _body_waves(
             continue
         distant.add(pick.id)
         try:
-            slowness = distant_p(path.distance_km, origin.depth_km or ASSUMED_DEPTH_KM).slowness_s_km
+            slowness = distant_p(
+                path.distance_km, origin.depth_km or ASSUMED_DEPTH_KM
+            ).slowness_s_km
         except RiftscopeError:
             continue
         takeoffs_deg = np.degrees(np.arcsin(np.minimum(slowness * speeds, 1.0))).tolist()
@@ -152,7 +177,9 @@ def _body_waves(
         echoes += [
             DepthPhase(
                 seconds_between(pick.time_ns, echo.time_ns),
-                math.hypot(*(p.uncertainty_s or _PICK_ERROR_S for p in (pick, echo)), _ECHO_ERROR_S),
+                math.hypot(
+                    *(p.uncertainty_s or _PICK_ERROR_S for p in (pick, echo)), _ECHO_ERROR_S
+                ),
                 echo_delay_s(profile, depths_km, slowness, echo.phase == "pwP"),
             )
             for echo in bundle.picks
@@ -205,11 +232,16 @@ def study_source(survey: Survey, bundle: EventBundle, settings: SpectrumSettings
         if not is_usable(curve):
             notes.append(f"{where} is not used: {curve.notes[0] if curve.used else 'left out'}.")
             continue
-        seen, (distance_km, azimuth_deg) = spectrum_of(curve), (curve.details[name] for name in ("distance_km", "azimuth_deg"))
+        seen, (distance_km, azimuth_deg) = (
+            spectrum_of(curve),
+            (curve.details[name] for name in ("distance_km", "azimuth_deg")),
+        )
         path = mode.travel(distance_km, structure.quality(curve.wave))
         usable = np.isin(periods, seen.period_s) & np.isfinite(path * mode.source.phase_km_s)
         if usable.sum() < FEWEST_PERIODS:
-            notes.append(f"{where} is not used: it shares too few periods with the fit and the model.")
+            notes.append(
+                f"{where} is not used: it shares too few periods with the fit and the model."
+            )
             continue
         guide_error, is_calibrated = np.zeros(len(periods)), False
         if source and (guide := guides.get((curve.station, curve.wave))):

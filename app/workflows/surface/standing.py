@@ -66,7 +66,9 @@ def stale_curves(project: Project) -> set[int]:
 
         def is_stale(curve: Curve) -> bool:
             if curve.method == TWO_STATION:
-                own = aligned(pairs.get((curve.stations[0], curve.station, curve.wave), ()), settings)
+                own = aligned(
+                    pairs.get((curve.stations[0], curve.station, curve.wave), ()), settings
+                )
                 return any(end.id in stale for each in own for end in each[:2]) or _differs(
                     curve.inputs_digest, lambda: pair_digest(survey, own, settings)
                 )

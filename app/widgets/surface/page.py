@@ -1,0 +1,145 @@
+"""What the pages of the surface-wave workspace have in common."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QPushButton, QWidget
+
+from ...core.arrays import Floats
+from ...core.errors import RiftscopeError
+from ...core.records import Event
+from ...formats.contents import EventBundle
+from ...project.queries import event_bundle
+from ...workflows.surface.study import Study
+from ..common.chart import Chart
+from ..common.colours import ColourScale
+from ..common.controls import action_button, chooser, label
+from ..common.painting import draw_image
+from ..common.plot import Viewport
+from ..common.session import Session
+from ..common.theme import DARK, theme
+from ..common.view import View
+
+Result = TypeVar("Result")
+PERIOD = "Period (s)"
+INKS = {"rayleigh": "p", "love": "s"}
+WAVE_CHOICES = {"Rayleigh": "rayleigh", "Love": "love"}
+OUT_OF_DATE = "Out of date: its inputs have changed."
+
+
+def shading(low: float, high: float, title: str) -> ColourScale:
+    """From the background's own tone to one on which lines of text colour still show."""
+    if theme() is DARK:
+        return ColourScale("oslo", low, high, title, part=(12, 170))
+    return ColourScale("oslo_r", low, high, title, part=(100, 255))
+
+
+class ImageChart(Chart):
+    """A chart over an image whose cells are even along its axes."""
+
+    def __init__(self, bottom: str, left: str, synthetic: bool, log_x: bool = False) -> None:
+        super().__init__(bottom, left, synthetic, log_x)
+        self._image: tuple[Floats, Any] | None = None
+        self.add_layer(self._draw_image)
+
+    def show_image(self, x: Floats, y: Floats, values: Floats, scale: ColourScale) -> None:
+        """`values` are by [y, x]."""
+        ends = self.on_axes([[x[0], y[0]], [x[-1], y[-1]]])
+        half = 0.5 * (ends[1] - ends[0]) / (len(x) - 1, len(y) - 1)
+        self._image = ends + np.array([-half, half]), scale.colours(np.ascontiguousarray(values))
+
+    def show_series(
+        self, series: Any, caption: str = "", advice: str = "", refit: bool = True
+    ) -> None:
+        self._image = self._image if series else None
+        super().show_series(series, caption, advice, refit)
+
+    def _draw_image(self, painter: QPainter, viewport: Viewport) -> None:
+        if self._image:
+            draw_image(painter, viewport.pixels(*self._image[0].T), self._image[1])
+
+
+class Page(View):
+    """A toolbar, a grid of plots, and a few lines that say what they show."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.toolbar, self.plots = self.add_toolbar(), QGridLayout()
+        self.summary, self.foot = label(wrap=True), QHBoxLayout()
+        self.summary.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.charts: list[Chart] = []
+        self.buttons: dict[str, QPushButton] = {}
+        self.plots.setSpacing(0)
+        self.foot.setContentsMargins(8, 3, 4, 3)
+        self.foot.addWidget(self.summary, 1)
+        self.column.addLayout(self.plots, 1)
+        self.column.addLayout(self.foot)
+        self.follow(
+            self.refresh,
+            *(session.changed, self.selection.event_changed, self.selection.station_changed),
+        )
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def place(self, widget: QWidget, *cell: int) -> None:
+        self.plots.addWidget(widget, *cell)
+        if isinstance(widget, Chart):
+            self.charts.append(widget)
+
+    def add_chooser(
+        self, items: Sequence[str], tip: str, chosen: Callable[[], object]
+    ) -> QComboBox:
+        box = chooser(list(items), tip)
+        box.activated.connect(lambda: chosen())
+        self.toolbar.addWidget(box)
+        return box
+
+    def add_buttons(self, texts: dict[str, str]) -> None:
+        """By action. The last is the one that the page is for."""
+        for action_id, text in texts.items():
+            self.buttons[action_id] = action_button(self.session.actions[action_id], text)
+            self.toolbar.addWidget(self.buttons[action_id])
+        self.buttons[action_id].setObjectName("primary")
+
+    def compute(self, work: Callable[[Study], Result], done: Callable[[Result], object]) -> None:
+        """As a job. What the analyst can mend is shown in place of the plots."""
+        project, event_id = self.session.project, self.selection.event_id
+
+        def guarded(_: object) -> Result | RiftscopeError:
+            try:
+                return work(Study(project))
+            except RiftscopeError as error:
+                return error
+
+        def deliver(result: Result | RiftscopeError) -> None:
+            if event_id == self.selection.event_id:
+                self.clear(str(result)) if isinstance(result, RiftscopeError) else done(result)
+
+        self.session.jobs.submit(f"surface {id(self)}", guarded, deliver, supersede=False)
+
+    def compute_for_event(
+        self, work: Callable[[Study, EventBundle], Result], done: Callable[[Result], object]
+    ) -> None:
+        event_id = self.selection.event_id
+
+        def with_event(study: Study) -> Result:
+            if (event := study.project.get(Event, event_id)) is None:
+                raise RiftscopeError("Import an event, with its stations and their records.")
+            return work(study, event_bundle(study.project, event))
+
+        self.compute(with_event, done)
+
+    def reframe(self) -> None:
+        """Undo any panning and zooming."""
+        self.refresh()
+
+    def clear(self, advice: str) -> None:
+        for index, chart in enumerate(self.charts):
+            chart.show_series([], advice="" if index else advice)
+        self.say()
+
+    def say(self, *sentences: str) -> None:
+        self.summary.setText(" ".join(filter(None, sentences)))
