@@ -17,20 +17,6 @@ _TO_SI = 1e-15
 """From km, km/s and g/cm³ to m s for each N m."""
 
 
-def spreading(distance_km: float) -> float:
-    """On a sphere, in 1/√km."""
-    return float((EARTH_RADIUS_KM * abs(np.sin(distance_km / EARTH_RADIUS_KM))) ** -0.5)
-
-
-def _cell(shapes: Eigenfunctions, period: int, depth: int) -> Eigenfunctions:
-    rows, columns = slice(period, period + 1), slice(depth, depth + 1)
-    cut = {
-        name: each[rows, columns] if each.ndim > 1 else each[rows]
-        for name, each in vars(shapes).items()
-    }
-    return Eigenfunctions(**cut | {"depth_km": shapes.depth_km[columns]})
-
-
 @dataclass(frozen=True, eq=False)
 class Excitation:
     """One mode at some periods, ready for sources at some depths."""
@@ -39,10 +25,6 @@ class Excitation:
     source: Eigenfunctions
     path: Eigenfunctions
     """At the top of the rock, where the stations stand."""
-
-    def part(self, period: int, depth: int) -> "Excitation":
-        """At one of its periods and depths, by index."""
-        return Excitation(self.wave, _cell(self.source, period, depth), _cell(self.path, period, 0))
 
     def terms(self, distance_km: float, azimuth_deg: float) -> Spectrum:
         """By [period, depth, (nn, ee, dd, ne, nd, ed)], in m s for a step of 1 N m.
@@ -71,8 +53,9 @@ class Excitation:
             motion = -1j * path.vertical[:, 0]
         # The flow of energy is kept where the structure changes along the way.
         flow = np.sqrt(at.phase_km_s * at.group_km_s * path.phase_km_s * path.group_km_s)
-        far = spreading(distance_km) * np.sqrt(2.0 / (np.pi * k[:, 0])) * np.exp(0.25j * np.pi)
-        factor = _TO_SI * (1j / omegas) * motion * far / (4.0 * flow)
+        front_km = EARTH_RADIUS_KM * abs(np.sin(distance_km / EARTH_RADIUS_KM))
+        spreading = np.sqrt(2.0 / (np.pi * k[:, 0] * front_km)) * np.exp(0.25j * np.pi)
+        factor = _TO_SI * (1j / omegas) * motion * spreading / (4.0 * flow)
         return np.conj(factor[:, None, None] * strain)
 
     def spectrum(self, tensor: ArrayLike, distance_km: float, azimuth_deg: float) -> Spectrum:

@@ -32,8 +32,6 @@ class FrequencyTime:
     """The envelopes by [period, velocity], each over its greatest; NaN beyond the record."""
     noise: Floats
     """The root mean square of each envelope where no wave passes."""
-    expected: Flags
-    """By [period, velocity], where the ridge is looked for."""
 
     @property
     def width_s(self) -> Floats:
@@ -62,10 +60,7 @@ def filtered(train: Train, period_s: Floats, sharpness: float) -> Spectrum:
     return np.fft.ifft(2.0 * gains * spectrum, train.padded_length)[:, : len(train.samples)]
 
 
-def frequency_time(
-    train: Train, settings: DispersionSettings | None = None, corridor_s: Floats | None = None
-) -> FrequencyTime:
-    """`corridor_s` has rows of period, earliest and latest time, to tell one event from the next."""
+def frequency_time(train: Train, settings: DispersionSettings | None = None) -> FrequencyTime:
     settings, times_s = settings or DispersionSettings(), train.times_s
     periods = standard_periods(
         max(settings.shortest_s, 3.5 * train.interval_s), min(settings.longest_s, train.longest_s)
@@ -83,13 +78,8 @@ def frequency_time(
     # The envelope of noise has Rayleigh's distribution, so a low quantile gives its size.
     quiet = np.quantile(envelopes[:, faded : len(times_s) - faded], _QUIET_SHARE, axis=1)
     noise = np.maximum(quiet / np.sqrt(-np.log1p(-_QUIET_SHARE)), 1e-9 * envelopes.max())
-    expected = np.isfinite(image)
-    if corridor_s is not None:
-        early, late = (np.interp(periods, corridor_s[0], each)[:, None] for each in corridor_s[1:])
-        expected &= (arrivals_s >= early) & (arrivals_s <= late)
-    greatest = np.max(image, axis=1, where=expected, initial=0.0)
-    image /= np.where(greatest > 0.0, greatest, np.nanmax(image, axis=1))[:, None]
-    return FrequencyTime(train, periods, sharpness, analytic, velocities, image, noise, expected)
+    image /= np.nanmax(image, axis=1, keepdims=True)
+    return FrequencyTime(train, periods, sharpness, analytic, velocities, image, noise)
 
 
 def _best_path(
@@ -101,16 +91,9 @@ def _best_path(
         late_s = image.train.distance_km / image.velocity_km_s - expected_s[:, None]
         gain *= np.exp(-0.5 * (late_s / _EXPECTED_WITHIN_S) ** 2)
         gain /= np.maximum(gain.max(axis=1, keepdims=True), 1e-300)
-    cells = [
-        (np.abs(np.log(image.period_s / period_s)).argmin(), np.abs(logs - np.log(speed)).argmin())
-        for period_s, speed in guides
-    ]
-    if all(image.expected[cell] for cell in cells):
-        gain *= image.expected
-    else:
-        gain /= np.maximum(gain.max(axis=1, keepdims=True), 1e-30)
-    for row, column in cells:
-        gain[row] = -1e4 * np.abs(logs - logs[column])
+    for period_s, velocity in guides:
+        row = np.abs(np.log(image.period_s / period_s)).argmin()
+        gain[row] = -1e4 * np.abs(logs - np.log(velocity))
     jump = np.abs(logs[:, None] - logs)
     cost = 3.0 * jump + 40.0 * np.minimum(jump, 0.2) ** 2
     total, came_from = gain[0], []

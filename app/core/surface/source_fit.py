@@ -40,8 +40,10 @@ class ObservedSpectrum:
     is_calibrated: bool = False
     fits_phase: bool = False
 
-    def predicted(self, tensor: Floats, depth: int) -> Spectrum:
-        return np.asarray(self.terms[:, depth] @ tensor[PAIRS])
+    def moment_nm(self, tensor: Floats, depth: int) -> float:
+        predicted = np.maximum(np.abs(self.terms[:, depth] @ tensor[PAIRS]), 1e-60)
+        logs = np.log(self.observed.amplitude_m_s / predicted)
+        return float(np.exp(np.average(logs, weights=self.weights())))
 
     def weights(self, times: float = 1.0) -> Floats:
         error = np.hypot(times * _MODEL_ERROR[self.is_calibrated], self.observed.error)
@@ -84,8 +86,7 @@ class SourceProblem:
     spectra: Sequence[ObservedSpectrum]
     shift_s: float = 0.0
     """How far each station's time may be off, at one sigma."""
-    motions: Sequence[Sequence[FirstMotion]] = ()
-    """For each trial depth, on which their take-off angles depend."""
+    motions: Sequence[FirstMotion] = ()
     echoes: Sequence[DepthPhase] = ()
 
     @cached_property
@@ -138,7 +139,7 @@ class SourceProblem:
         apart = observed - 0.5 * np.log(power)
         log_moment = apart @ weights / weights.sum()
         misfit = (apart - log_moment[:, None]) ** 2 @ weights + self._phase_misfit(predicted)
-        if self.motions and (motions := self.motions[depth]):
+        if motions := self.motions:
             rays = ray_vectors(motions)
             radiation = (rays[:, PAIRS[0]] * rays[:, PAIRS[1]] * [1, 1, 1, 2, 2, 2]) @ tensors
             signs, shares = np.transpose([(m.polarity, min(m.weight, 1.0)) for m in motions])
@@ -152,12 +153,7 @@ class SourceProblem:
 
     def station_moments_nm(self, tensor: Floats, depth: int) -> list[float]:
         """What each spectrum alone makes of the moment."""
-        return [
-            float(np.exp(np.average(np.log(ratio), weights=each.weights())))
-            for each in self.spectra
-            for predicted in [np.maximum(np.abs(each.predicted(tensor, depth)), 1e-60)]
-            for ratio in [each.observed.amplitude_m_s / predicted]
-        ]
+        return [each.moment_nm(tensor, depth) for each in self.spectra]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,6 @@ from ...core.settings import Settings
 from ...core.surface import EpicentreSettings, StructureSettings
 from ...core.surface.curves import Curve, stored_numbers
 from ...core.surface.epicentre import (
-    CONFIDENCE_95,
     FEWEST_STATIONS,
     Agreement,
     Epicentre,
@@ -115,10 +114,6 @@ class SurfaceLocation:
         return np.asarray(np.sqrt(chi_square / np.sum(self.agreement.errors_s**-2.0)))
 
 
-def _error_km(found: Epicentre) -> float:
-    return float(np.sqrt(np.trace(found.covariance[:2, :2])))
-
-
 def _content(best: Epicentre, agreement: Agreement | None, singles: dict[str, Epicentre]) -> Any:
     frame, left_out = LocalFrame(*best[:2]), {}
     arrivals = agreement.arrivals if agreement else []
@@ -127,11 +122,6 @@ def _content(best: Epicentre, agreement: Agreement | None, singles: dict[str, Ep
         with suppress(RiftscopeError):
             moved = agreement.without(index).descend(*best[:2])
             left_out[each.station] = stored_numbers(frame.to_local(*moved[:2]))
-    turn = np.linspace(0.0, 2.0 * np.pi, 73)
-    ellipse = np.linalg.cholesky(CONFIDENCE_95 * best.covariance[:2, :2]) @ [
-        np.cos(turn),
-        np.sin(turn),
-    ]
     return {
         "place": list(best[:2]),
         "arrivals": [
@@ -139,10 +129,10 @@ def _content(best: Epicentre, agreement: Agreement | None, singles: dict[str, Ep
             for each in arrivals
         ],
         "errors_s": stored_numbers(agreement.errors_s if agreement else []),
-        "region_km": (agreement.region(best) if agreement else ellipse.T).round(3).tolist(),
+        "region_km": (agreement.region(best) if agreement else best.ellipse()).round(3).tolist(),
         "left_out_km": left_out,
         "single_km": {
-            site: stored_numbers([*frame.to_local(*each[:2]), _error_km(each)])
+            site: stored_numbers([*frame.to_local(*each[:2]), each.error_km])
             for site, each in singles.items()
         },
     }
@@ -165,7 +155,7 @@ def _origin(
         rms_s=agreement and float(np.sqrt(np.mean(agreement.residuals_s(*best[:2]) ** 2))),
         gap_deg=float(np.diff(around, append=around[0] + 360.0).max()),
         nearest_km=float(distance_km.min()),
-        erh_km=_error_km(best),
+        erh_km=best.error_km,
         time_error_s=float(np.sqrt(spread[2, 2])),
         covariance=Covariance(
             float(spread[0, 0]), float(spread[1, 1]), 0.0, float(spread[0, 1]), 0.0, 0.0
@@ -202,7 +192,7 @@ def _locate(study: Study, reference: EventBundle, bundle: EventBundle) -> Origin
         )
         notes += ["Three stations leave no check on it."] * (len(arrivals) == FEWEST_STATIONS)
     elif singles:
-        site = min(singles, key=lambda each: _error_km(singles[each]))
+        site = min(singles, key=lambda each: singles[each].error_km)
         best, arrivals = singles[site], [each for each in arrivals if each.station == site]
         notes.append(f"From the dispersion and polarisation at {site} alone.")
     else:

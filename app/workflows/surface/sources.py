@@ -1,238 +1,196 @@
-"""Fitting depth, mechanism and moment to spectra, and making a fit the event's own."""
+"""Searching for depth, mechanism and moment, and making the result the event's own."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from functools import partial
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ...core.arrays import true_runs
+from ...core.arrays import Flags
 from ...core.errors import RiftscopeError
 from ...core.magnitude.moment import moment_magnitude
-from ...core.mechanism import DoubleCouple, Source, kagan_angle_deg
+from ...core.mechanism import Source
 from ...core.progress import Progress, no_progress
-from ...core.records import Event, Finding, Magnitude, new_id
+from ...core.records import Event, Finding, Magnitude, Mechanism, new_id
+from ...core.settings import Settings
 from ...core.surface import SpectrumSettings, StructureSettings
-from ...core.surface.source_fit import Trial, fit_source
+from ...core.surface.source_fit import SourceFit, SourceProblem, Trial, fit_source
 from ...core.version import VERSION
 from ...core.wording import counted
 from ...formats.contents import EventBundle
 from ...project import Edit, Project
-from ..batch import Outcome
+from ..batch import Outcome, chosen_events
 from ..locating import prefer_origin
-from ..options import project_settings
-from .sizes import store_magnitudes
-from .spectra import SourceStudy, study_source
-from .survey import Survey, event_findings, events_for, origin_start
+from .measuring import current_curves
+from .sizing import keep_catalogue_size
+from .spectra import event_spectra, spectra_digest
+from .study import Study, located
 
-SOURCE_FIT, METHOD, SCALE = "surface-source", "surface waves", "Mws"
-_DEPTH_NOTE = "The depth is from surface-wave spectra"
-
-
-class Solution(NamedTuple):
-    depth_km: float
-    strike_deg: float
-    dip_deg: float
-    rake_deg: float
-    moment_nm: float
-    misfit: float
-    """Chi-square."""
-
-    @property
-    def mechanism(self) -> DoubleCouple:
-        return DoubleCouple.from_plane(*self[1:4])
+SOURCE_FIT, METHOD, SCALE = "surface source", "surface waves", "Mw(surface)"
 
 
-@dataclass(frozen=True, eq=False)
-class FittedSource:
-    """A stored search."""
-
-    finding: Finding
-
-    @property
-    def by_depth(self) -> list[Solution]:
-        return [Solution(*each) for each in self.finding.content["by_depth"]]
-
-    @property
-    def best(self) -> Solution:
-        return min(self.by_depth, key=lambda each: each.misfit)
-
-    @property
-    def rivals(self) -> list[Solution]:
-        """Other mechanisms that the data allow."""
-        return [Solution(*each) for each in self.finding.content["rivals"]]
-
-    @property
-    def limit(self) -> float:
-        """The misfit below which a depth is allowed, at 95%."""
-        return float(self.finding.content["limit"])
-
-    @property
-    def kept_mechanism(self) -> bool:
-        return bool((self.finding.settings or {}).get("keep_mechanism"))
-
-    @property
-    def depth_ranges_km(self) -> list[tuple[float, float]]:
-        trials = self.by_depth
-        runs = true_runs(np.array([each.misfit <= self.limit for each in trials])).tolist()
-        return [(trials[first].depth_km, trials[stop - 1].depth_km) for first, stop in runs]
-
-    @property
-    def station_moments(self) -> list[tuple[str, str, float]]:
-        """Station, wave, and the moment in N m that this spectrum alone gives."""
-        return [tuple(each) for each in self.finding.content["moments"]]
-
-    @property
-    def ambiguities(self) -> list[str]:
-        trials, ranges, lines = self.by_depth, self.depth_ranges_km, []
-        if len(trials) > 1:
-            spans = (f"{a:g}" if a == b else f"{a:g}–{b:g}" for a, b in ranges)
-            lines.append(f"Depths allowed at 95%: {' or '.join(spans)} km.")
-            if ranges[-1][1] == trials[-1].depth_km:
-                lines.append("It may be deeper than the search went.")
-        if rivals := self.rivals:
-            lines.append(f"The data also allow {counted(len(rivals), 'other mechanism')}.")
-        if not self.kept_mechanism and self.finding.content["amplitudes_only"]:
-            lines.append(
-                "Amplitudes alone cannot tell reversed slip, or a half turn about the vertical."
-            )
-        if (scale := self.finding.content["scale"]) > 2.0:
-            lines.append(f"The misfit is {scale:.1f} times what the errors explain.")
-        return lines
+def _described(problem: SourceProblem, trial: Trial) -> dict[str, float]:
+    strike, dip, rake = trial.mechanism.plane
+    return {
+        "depth_km": float(problem.depths_km[trial.depth]),
+        "strike": strike,
+        "dip": dip,
+        "rake": rake,
+        "moment_nm": trial.moment_nm,
+        "misfit": trial.misfit,
+    }
 
 
-def stored_fit(project: Project, event_id: int) -> FittedSource | None:
-    found = event_findings(project, event_id, SOURCE_FIT)
-    return FittedSource(found[-1]) if found else None
+def _doubts(problem: SourceProblem, fit: SourceFit, allowed: Flags, is_held: bool) -> list[str]:
+    stations = len({each.station for each in problem.spectra})
+    has_sense = any(each.fits_phase for each in problem.spectra) or problem.motions
+    is_split = np.diff(np.flatnonzero(allowed)).max(initial=1) > 1
+    doubts = {
+        "Amplitudes alone cannot tell the sense of slip, nor the strike from its opposite.": (
+            not (is_held or has_sense)
+        ),
+        f"The data also allow {counted(len(fit.rivals), 'other mechanism')}.": fit.rivals,
+        f"{counted(stations, 'station')} cannot fix a mechanism.": not is_held and stations < 3,
+        "The depths that fit lie in separate ranges.": is_split,
+        "The deepest source that was tried fits too.": len(allowed) > 1 and allowed[-1],
+        f"The misfit is {fit.scale:.1f} times what the errors explain; the limits allow for it.": (
+            fit.scale > 2.0
+        ),
+    }
+    return [text for text, holds in doubts.items() if holds]
 
 
-def solution_of(study: SourceStudy, trial: Trial) -> Solution:
-    strike_deg, dip_deg, rake_deg = (round(each, 2) for each in trial.mechanism.plane)
-    depth_km = float(study.problem.depths_km[trial.depth])
-    return Solution(depth_km, strike_deg, dip_deg, rake_deg, trial.moment_nm, trial.misfit)
-
-
-def _fit(
-    survey: Survey, settings: SpectrumSettings, accept: bool, bundle: EventBundle
-) -> FittedSource:
+def _fit(study: Study, bundle: EventBundle) -> tuple[Finding, Source]:
+    event, settings = bundle.event, study.settings(SpectrumSettings)
     if settings.keep_mechanism and bundle.mechanism is None:
-        raise RiftscopeError("It has no mechanism to keep.")
+        raise RiftscopeError("The event has no mechanism to keep.")
     held = Source.of(bundle.mechanism) if settings.keep_mechanism and bundle.mechanism else None
-    study, known = (
-        study_source(survey, bundle, settings),
-        stored_fit(survey.project, bundle.event.id),
-    )
-    fitted = known
-    if fitted is None or fitted.finding.inputs_digest != study.digest:
-        problem = study.problem
-        fit = fit_source(problem, held.tensor if held else None, survey.progress)
-        tensor = held.tensor if held else fit.best.mechanism.tensor
-        moments = problem.station_moments_nm(tensor, fit.best.depth)
-        content: dict[str, Any] = {
-            "by_depth": [list(solution_of(study, each)) for each in fit.by_depth],
-            "rivals": [list(solution_of(study, each)) for each in fit.rivals],
-            "limit": fit.depth_limit,
-            "scale": fit.scale,
-            "moments": [
-                [s.station, s.wave, m] for s, m in zip(problem.spectra, moments, strict=True)
-            ],
-            "amplitudes_only": not (
-                problem.motions[0] or any(s.fits_phase for s in problem.spectra)
-            ),
-            "notes": study.notes,
-        }
-        fitted = FittedSource(
-            Finding(
-                id=known.finding.id if known else new_id(),
-                kind=SOURCE_FIT,
-                content=content,
-                event_id=bundle.event.id,
-                settings=asdict(settings) | asdict(survey.earth),
-                inputs_digest=study.digest,
-                version=VERSION,
-            )
+    for each in filter(None, (study.reference_near(located(bundle)), bundle)):
+        current_curves(study, each)
+    spectra = event_spectra(study, bundle)
+    if not (problem := spectra.problem).spectra:
+        raise RiftscopeError(
+            f"No record has a trusted spectrum from {settings.from_s:g} to {settings.to_s:g} s."
         )
-        survey.edit.put(fitted.finding)
-    if accept:
-        source = held or Source(fitted.best.mechanism)
-        accept_source(survey.project, bundle, source, fitted.best, fitted, survey.edit)
-    return fitted
-
-
-def fit_spectra(
-    project: Project,
-    events: Sequence[str] | None = None,
-    settings: SpectrumSettings | None = None,
-    structure: StructureSettings | None = None,
-    accept: bool = False,
-    progress: Progress = no_progress,
-) -> tuple[Edit, list[Outcome[FittedSource]]]:
-    """Search depth, mechanism and moment. Only with `accept` do they become the events' own.
-
-    Unless it is named, the reference event is left as it is.
-    """
-    settings = settings or project_settings(project, SpectrumSettings)
-    survey = Survey(project, structure, progress=progress)
-    bundles = events_for(
-        project,
-        events,
-        lambda each: origin_start(each) and each.event.name != survey.earth.reference_event,
-        "an origin, other than a reference event",
-    )
-    outcomes = survey.for_each(bundles, partial(_fit, survey, settings, accept))
-    return survey.finish(f"Fit the spectra of {counted(len(bundles), 'event')}", settings), outcomes
-
-
-def accept_source(
-    project: Project,
-    bundle: EventBundle,
-    source: Source,
-    solution: Solution,
-    fitted: FittedSource | None,
-    edit: Edit | None = None,
-) -> Edit:
-    """Give the event this mechanism, and the solution's depth and moment."""
-    event, origin, known = bundle.event, bundle.origin, bundle.mechanism
-    assert origin is not None
-    edit = Edit("Accept the source", event.id) if edit is None else edit
-    settings = fitted.finding.settings if fitted else None
-    if not (known and np.allclose(Source.of(known).tensor, source.tensor, atol=1e-6)):
-        mechanism = replace(
-            source.as_mechanism(event.id), method="accepted", settings=settings, version=VERSION
-        )
-        if fitted and fitted.rivals and kagan_angle_deg(source.frame, fitted.best.mechanism) < 1.0:
-            found = [fitted.best, *fitted.rivals]
-            odds = np.array([each.misfit - found[0].misfit for each in found])
-            odds = np.exp(-0.5 * odds / fitted.finding.content["scale"])
-            first, *shares = (odds / odds.sum()).round(3).tolist()
-            others = tuple(
-                (*each[1:4], share) for each, share in zip(found[1:], shares, strict=True)
-            )
-            mechanism = replace(mechanism, probability=first, alternatives=others)
-        edit.put(mechanism).update(Event, event.id, preferred_mechanism_id=mechanism.id)
-    if event.draft_mechanism_id is not None:
-        edit.update(Event, event.id, draft_mechanism_id=None)
-    if origin.depth_km != solution.depth_km:
-        notes = [each for each in origin.notes if not each.startswith(_DEPTH_NOTE)]
-        # Residuals and errors in depth belonged to the former depth.
-        deepened = replace(
-            origin, id=new_id(), depth_km=solution.depth_km, depth_fixed=True, erz_km=None,
-            covariance=origin.covariance and origin.covariance._replace(dd=0.0, nd=0.0, ed=0.0),
-            arrivals=(), inputs_digest=None, notes=(*notes, f"{_DEPTH_NOTE}."),
-        )  # fmt: skip
-        prefer_origin(edit, deepened)
-    moment_nm = float(f"{solution.moment_nm:.4g}")
-    magnitude = Magnitude(
+    fit = fit_source(problem, held.tensor if held else None, study.progress)
+    source = held or Source(fit.best.mechanism)
+    allowed = np.array([each.misfit <= fit.depth_limit for each in fit.by_depth])
+    moments_nm = problem.station_moments_nm(source.tensor, fit.best.depth)
+    content: dict[str, Any] = {
+        "best": _described(problem, fit.best),
+        "by_depth": [_described(problem, each) for each in fit.by_depth],
+        "rivals": [_described(problem, each) for each in fit.rivals],
+        "depth_limit": fit.depth_limit,
+        "depth_range_km": problem.depths_km[allowed][[0, -1]].tolist(),
+        "moment_range_nm": list(fit.moment_range_nm),
+        "moments_nm": {
+            f"{each.station} {each.wave.capitalize()}": moment_nm
+            for each, moment_nm in zip(problem.spectra, moments_nm, strict=True)
+        },
+        "notes": _doubts(problem, fit, allowed, held is not None) + spectra.notes,
+    }
+    earlier = study.finding(SOURCE_FIT, event.id)
+    finding = Finding(
+        id=earlier.id if earlier else new_id(),
+        kind=SOURCE_FIT,
+        content=content,
         event_id=event.id,
-        scale=SCALE,
-        value=round(moment_magnitude(moment_nm), 3),
-        moment_nm=moment_nm,
-        method=METHOD,
-        settings=settings,
+        settings=study.settings_record(StructureSettings, SpectrumSettings),
+        inputs_digest=spectra_digest(study, bundle),
         version=VERSION,
     )
-    store_magnitudes(project, edit, event, [magnitude])
-    return (
-        edit.update(Event, event.id, moment_nm=moment_nm) if moment_nm != event.moment_nm else edit
+    study.edit.put(finding)
+    return finding, source
+
+
+def _mechanism(study: Study, event_id: int, source: Source, method: str) -> Mechanism:
+    settings = study.settings_record(StructureSettings, SpectrumSettings)
+    return replace(source.as_mechanism(event_id), method=method, settings=settings, version=VERSION)
+
+
+def _adopt(
+    study: Study,
+    bundle: EventBundle,
+    source: Source,
+    depth_km: float,
+    moment_nm: float,
+    found: Finding | None,
+) -> None:
+    event, origin, edit = bundle.event, located(bundle), study.edit
+    if not (bundle.mechanism and np.allclose(Source.of(bundle.mechanism).tensor, source.tensor)):
+        rivals = found.content["rivals"] if found else ()
+        # Their probabilities are not known, only that they fit.
+        others = tuple((each["strike"], each["dip"], each["rake"], np.nan) for each in rivals)
+        mechanism = replace(_mechanism(study, event.id, source, METHOD), alternatives=others)
+        edit.put(mechanism).update(Event, event.id, preferred_mechanism_id=mechanism.id)
+    if depth_km != origin.depth_km:
+        kept = tuple(note for note in origin.notes if not note.startswith("The depth is"))
+        moved = replace(origin, id=new_id(), depth_km=depth_km, depth_fixed=True, erz_km=None)
+        notes = (*kept, "The depth is from surface-wave spectra.")
+        prefer_origin(edit, replace(moved, notes=notes, inputs_digest=None))
+    keep_catalogue_size(study.project, edit, event)
+    magnitude = round(moment_magnitude(moment_nm), 3)
+    edit.remove(study.project.records(Magnitude, event_id=event.id, method=METHOD)).put(
+        Magnitude(
+            event_id=event.id,
+            scale=SCALE,
+            value=magnitude,
+            moment_nm=moment_nm,
+            method=METHOD,
+            version=VERSION,
+        )
     )
+    edit.update(
+        Event,
+        event.id,
+        draft_mechanism_id=None,
+        magnitude=magnitude,
+        magnitude_type=SCALE,
+        moment_nm=moment_nm,
+    )
+
+
+def adopt_source(
+    project: Project, bundle: EventBundle, source: Source, depth_km: float, moment_nm: float
+) -> Edit:
+    """Make these the event's mechanism, depth and moment."""
+    study = Study(project)
+    _adopt(study, bundle, source, depth_km, moment_nm, study.finding(SOURCE_FIT, bundle.event.id))
+    return study.finish(f"Adopt the source of {bundle.event.name}")
+
+
+def fit_surface_sources(
+    project: Project,
+    events: Sequence[str] | None = None,
+    settings: Sequence[Settings] = (),
+    progress: Progress = no_progress,
+    adopt: bool = False,
+) -> tuple[Edit, list[Outcome[Finding]]]:
+    """Depth, mechanism and moment of the named events, or of all located but the reference.
+
+    The mechanism becomes the event's draft. With `adopt`, the event takes all three, unless an
+    analyst has accepted another mechanism.
+    """
+    study = Study(project, settings, progress)
+    reference_id = study.reference and study.reference.event.id
+
+    def work(bundle: EventBundle) -> Finding:
+        (finding, source), event_id = _fit(study, bundle), bundle.event.id
+        is_held = study.settings(SpectrumSettings).keep_mechanism
+        if adopt and (is_held or getattr(bundle.mechanism, "method", "") != "accepted"):
+            best = finding.content["best"]
+            _adopt(study, bundle, source, best["depth_km"], best["moment_nm"], finding)
+        elif not is_held:
+            draft = _mechanism(study, event_id, source, "draft")
+            study.edit.put(draft).update(Event, event_id, draft_mechanism_id=draft.id)
+        return finding
+
+    bundles = [
+        each
+        for each in chosen_events(project, events)
+        if events or (each.origin and each.event.id != reference_id)
+    ]
+    if not bundles:
+        raise RiftscopeError("A source can be fitted only to a located event.")
+    outcomes = study.for_each(bundles, "Fitting sources", work)
+    return study.finish(f"Fit {counted(len(bundles), 'source')} to surface waves"), outcomes

@@ -1,54 +1,46 @@
-"""An event's spectra, corrected for their paths, with its first motions and depth phases."""
+"""An event's observed spectra beside what any source would give at the same stations."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import RiftscopeError
-from ...core.records import FirstMotion, digest_of
+from ...core.geodesy import distance_azimuth
+from ...core.mechanism import Source
+from ...core.records import Finding, Origin, digest_of
 from ...core.signal.response import Spectrum
+from ...core.stations import split_name
 from ...core.surface import Excitation, SpectrumSettings
 from ...core.surface.curves import Curve
-from ...core.surface.layers import ASSUMED_VP_VS, WAVES, seafloor_km
+from ...core.surface.layers import EARTH_RADIUS_KM, WAVES, seafloor_km
 from ...core.surface.phase_velocity import NEAR_NODE
-from ...core.surface.radiation import spreading, triangle_spectrum
-from ...core.surface.ridges import FEWEST_PERIODS
+from ...core.surface.radiation import triangle_spectrum
 from ...core.surface.source_fit import DepthPhase, ObservedSpectrum, SourceProblem, echo_delay_s
+from ...core.surface.teleseismic import first_p
 from ...core.surface.train import standard_periods
 from ...core.times import seconds_between
-from ...core.wording import counted
 from ...formats.contents import EventBundle
-from ..review import review_event
-from .group import fingerprint, is_usable, spectrum_of
-from .phase import KnownSource, known_source
-from .survey import Survey, origin_start
-from .teleseismic import ASSUMED_DEPTH_KM, distant_p
-from .trains import Path
+from ...project import Edit, Project
+from ..review import review_event, site_name
+from .measuring import spectrum_of, usable_curves
+from .phases import AROUND_DEG, known_moment_nm, source_facts
+from .study import Study, located
+from .trains import Route
 
-REDUCED_TO_KM = 2000.0
-_DISTANT_KM = 1000.0
-_MOST_DEPTHS, _PICK_ERROR_S, _ECHO_ERROR_S = 60, 0.2, 0.15
-_AZIMUTHS_DEG = np.arange(0.0, 361.0, 3.0)
-
-
-class Comparison(NamedTuple):
-    """Spectra as they would be at one distance, with no delay or attenuation, in m s."""
-
-    period_s: Floats
-    observed: Spectrum
-    predicted: Spectrum
+DEPTH_PHASE = "pP-P"
+_MOST_DEPTHS, _NEAR_KM = 50, 1000.0
+_ECHO_ERROR_S = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class SourceStudy:
+class EventSpectra:
+    origin: Origin
     problem: SourceProblem
-    modes: dict[str, Excitation]
-    paths: list[Spectrum]
-    """For each spectrum, what its path does beyond spreading to REDUCED_TO_KM."""
+    waves: dict[str, Excitation]
+    """For the periods that are fitted, and the problem's depths."""
+    to_source: dict[tuple[str, str], Spectrum]
+    """By station and wave, what takes the path out of a spectrum and leaves it as at 1,000 km."""
     history: Spectrum
     """Of the moment rate."""
     notes: list[str]
@@ -70,205 +62,164 @@ class SourceStudy:
         sizes = self.waves[wave].pattern(tensor_nm, _NEAR_KM, azimuths_deg)
         return np.asarray(np.abs(self.history)[:, None] * sizes)
 
-    digest: str
 
-    def depth_index(self, depth_km: float) -> int:
-        return int(np.abs(self.problem.depths_km - depth_km).argmin())
-
-    def compare(self, index: int, tensor_nm: Floats, depth: int) -> Comparison:
-        each, path = self.problem.spectra[index], self.paths[index]
-        predicted = each.predicted(tensor_nm, depth)
-        return Comparison(each.observed.period_s, each.observed.values / path, predicted / path)
-
-    def pattern(
-        self, wave: str, tensor_nm: Floats, depth: int, period_s: float
-    ) -> tuple[float, Floats, list[tuple[str, float, float]]]:
-        """The nearest period; rows of azimuth and amplitude; and each station's, as observed."""
-        mode = self.modes[wave]
-        at = int(np.abs(np.log(mode.source.period_s / period_s)).argmin())
-        period_s = float(mode.source.period_s[at])
-        amplitude = mode.part(at, depth).pattern(tensor_nm, REDUCED_TO_KM, _AZIMUTHS_DEG)[:, 0, 0]
-        seen = [
-            (each.station, each.azimuth_deg, float(value))
-            for each, path in zip(self.problem.spectra, self.paths, strict=True)
-            if each.wave == wave
-            for value in np.abs(each.observed.values / path)[each.observed.period_s == period_s]
-        ]
-        return period_s, np.array([_AZIMUTHS_DEG, amplitude]), seen
+def set_depth_phase(project: Project, event_id: int, station: str, delay_s: float | None) -> Edit:
+    """Keep a pP−P time that was read elsewhere. None removes it."""
+    if (known := project.stations.find(*split_name(station))) is None:
+        raise RiftscopeError(f"There is no station {station}.")
+    if delay_s is not None and not 0.0 < delay_s < 200.0:
+        raise RiftscopeError(f"pP−P must be from 0 to 200 s, not {delay_s:g}.")
+    own = project.records(Finding, event_id=event_id, station=known.name)
+    edit = Edit(f"Set pP−P at {known.name}", event_id)
+    edit.remove(each for each in own if each.kind == DEPTH_PHASE)
+    if delay_s is not None:
+        edit.put(Finding(kind=DEPTH_PHASE, content=delay_s, event_id=event_id, station=known.name))
+    return edit
 
 
-def _trial_depths(survey: Survey, bundle: EventBundle, settings: SpectrumSettings) -> Floats:
-    if settings.keep_depth:
-        if bundle.origin is None or bundle.origin.depth_km is None:
-            raise RiftscopeError("It has no depth to keep.")
-        return np.array([bundle.origin.depth_km])
-    floor_km = seafloor_km(survey.structure.profile)
-    if (span_km := settings.deepest_km - floor_km) <= 0.0:
-        raise RiftscopeError(f"The deepest source must lie in the rock, below {floor_km:g} km.")
-    step_km = next(s for s in (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20) if span_km <= _MOST_DEPTHS * s)
-    steps = np.arange(math.floor(floor_km / step_km) + 1, settings.deepest_km / step_km + 1e-6)
-    return np.round(step_km * steps, 3) if len(steps) else np.array([settings.deepest_km])
+def depth_phases(project: Project, bundle: EventBundle) -> dict[tuple[str, str], float]:
+    """By station and "pP" or "pwP", the time after P: from picks, unless one was typed."""
+    times = {}
+    for pick in (each for each in bundle.picks if each.enabled):
+        station = project.stations.find(pick.network, pick.station, pick.time_ns)
+        times[site_name(station, pick.station), pick.wave or pick.phase] = pick.time_ns
+    found = {
+        (site, phase): seconds_between(times[site, "P"], time_ns)
+        for (site, phase), time_ns in times.items()
+        if phase in ("pP", "pwP") and (site, "P") in times
+    }
+    typed = project.records(Finding, event_id=bundle.event.id)
+    return found | {(f.station or "", "pP"): f.content for f in typed if f.kind == DEPTH_PHASE}
 
 
-def _transfer(
-    survey: Survey, guide: Curve, source: KnownSource, periods: Floats
-) -> tuple[Spectrum, Floats]:
-    """The reference event's spectrum over what the model makes of it, and its error.
-
-    NaN where it was not measured, or where the station is near one of its nodes.
-    """
-    seen, structure = spectrum_of(guide), survey.structure
-    distance_km, azimuth_deg = (guide.details[name] for name in ("distance_km", "azimuth_deg"))
-    mode = structure.excitation(guide.wave, seen.period_s, source.depth_km)
-    sent = mode.spectrum(source.tensor, distance_km, azimuth_deg)[:, 0]
-    strongest = mode.pattern(source.tensor, distance_km, _AZIMUTHS_DEG).max(axis=0)[:, 0]
-    sound = np.abs(sent) > NEAR_NODE * strongest
-    sent *= mode.travel(distance_km, structure.quality(guide.wave)) * (source.moment_nm or 1.0)
-    transfer, error = np.full(len(periods), np.nan + 0j), np.full(len(periods), np.nan)
-    _, here, there = np.intersect1d(periods, seen.period_s[sound], return_indices=True)
-    transfer[here], error[here] = (
-        (seen.values[sound] / sent[sound])[there],
-        seen.error[sound][there],
-    )
-    return transfer, error
-
-
-def _guides(
-    survey: Survey, bundle: EventBundle, notes: list[str]
-) -> tuple[dict[tuple[str, str], Curve], KnownSource | None]:
-    if (reference := survey.reference_for(bundle)) is None:
-        return {}, None
-    source = known_source(reference)
-    if source is None or not source.moment_nm:
-        name = reference.event.name
-        notes.append(f"{name} lacks a mechanism, depth or moment, so the model corrects the paths.")
-        return {}, None
-    return {(c.station, c.wave): c for c in survey.curves(reference) if is_usable(c)}, source
-
-
-def _body_waves(
-    survey: Survey, bundle: EventBundle, depths_km: Floats
-) -> tuple[list[list[FirstMotion]], list[DepthPhase]]:
-    """First motions for each trial depth, and the times from P to pP or pwP."""
-    origin, profile, start = bundle.origin, survey.structure.profile, survey.start(bundle)
-    assert origin is not None
-    speeds = np.array([profile.velocity_at(each, "P", ASSUMED_VP_VS) for each in depths_km])
-    motions, echoes, distant = [list[FirstMotion]() for _ in depths_km], [], set()
-    for pick in (each for each in bundle.picks if each.wave == "P"):
-        station = survey.project.stations.find(pick.network, pick.station, pick.time_ns)
-        if station is None or (path := Path.between(start, station)).distance_km < _DISTANT_KM:
-            continue
-        distant.add(pick.id)
+def _echoes(
+    study: Study, bundle: EventBundle, depths_km: Floats, notes: list[str]
+) -> list[DepthPhase]:
+    origin, echoes = located(bundle), []
+    for (site, phase), delay_s in depth_phases(study.project, bundle).items():
         try:
-            slowness = distant_p(
-                path.distance_km, origin.depth_km or ASSUMED_DEPTH_KM
-            ).slowness_s_km
-        except RiftscopeError:
+            if (station := study.project.stations.find(*split_name(site), origin.time_ns)) is None:
+                raise RiftscopeError("no such station")
+            slowness = first_p(Route.of(origin, station).distance_km, origin.depth_km or 10.0)[1]
+        except RiftscopeError as error:
+            notes.append(f"{phase} at {site} is not used: {error}.")
             continue
-        takeoffs_deg = np.degrees(np.arcsin(np.minimum(slowness * speeds, 1.0))).tolist()
-        for own, takeoff_deg in zip(motions, takeoffs_deg, strict=True) if pick.polarity else ():
-            own.append(
-                FirstMotion(
-                    id=pick.id, event_id=pick.event_id, station=station.name,
-                    azimuth_deg=path.azimuth_deg, takeoff_deg=takeoff_deg,
-                    polarity=pick.polarity or 0, weight=0.5 if pick.onset == "emergent" else 1.0,
-                )
-            )  # fmt: skip
-        echoes += [
-            DepthPhase(
-                seconds_between(pick.time_ns, echo.time_ns),
-                math.hypot(
-                    *(p.uncertainty_s or _PICK_ERROR_S for p in (pick, echo)), _ECHO_ERROR_S
-                ),
-                echo_delay_s(profile, depths_km, slowness, echo.phase == "pwP"),
-            )
-            for echo in bundle.picks
-            if echo.phase in ("pP", "pwP") and echo.station == pick.station
-            if echo.enabled and pick.enabled
-        ]
-    if bundle.motions or any(each.polarity and each.id not in distant for each in bundle.picks):
-        near = review_event(survey.project, bundle).motions
-        motions = [own + [m for m in near if m.id not in distant and m.weight] for own in motions]
-    return motions, echoes
-
-
-def source_digest(survey: Survey, bundle: EventBundle, settings: SpectrumSettings) -> str:
-    reference, origin = survey.reference_for(bundle), bundle.origin
-    curves = [c for each in filter(None, (bundle, reference)) for c in survey.known(each).values()]
-    held = known_source(bundle) if settings.keep_mechanism else None
-    return digest_of(
-        sorted(digest_of(fingerprint(each)) for each in curves),
-        reference and known_source(reference),
-        survey.structure.digest,
-        astuple(settings),
-        [astuple(each) for each in (*bundle.picks, *bundle.motions)],
-        held.tensor if held else settings.keep_mechanism and bundle.mechanism,
-        settings.keep_depth and origin and origin.depth_km,
-    )
-
-
-def _evidence(spectra: Sequence[ObservedSpectrum], motions: int, echoes: int) -> str:
-    parts = [
-        f"{counted(len(spectra), 'spectrum', 'spectra')} "
-        f"({sum(each.is_calibrated for each in spectra)} on calibrated paths, "
-        f"{sum(each.fits_phase for each in spectra)} with phase)",
-        *[counted(motions, "first motion")] * bool(motions),
-        *[counted(echoes, "depth phase")] * bool(echoes),
-    ]
-    return f"From {', '.join(parts)}."
-
-
-def study_source(survey: Survey, bundle: EventBundle, settings: SpectrumSettings) -> SourceStudy:
-    if origin_start(bundle) is None:
-        raise RiftscopeError("It has no origin. Locate it first.")
-    structure, depths_km = survey.structure, _trial_depths(survey, bundle, settings)
-    if len(periods := standard_periods(settings.from_s, settings.to_s)) < FEWEST_PERIODS:
-        raise RiftscopeError("The longest period must be over 1.4 times the shortest.")
-    notes, spectra, paths = structure.notes(settings.to_s), [], []
-    guides, source = _guides(survey, bundle, notes)
-    modes = {str(wave): structure.excitation(wave, periods, depths_km) for wave in WAVES}
-    for curve in survey.curves(bundle):
-        where, mode = f"{curve.station} {curve.wave.capitalize()}", modes[curve.wave]
-        if not is_usable(curve):
-            notes.append(f"{where} is not used: {curve.notes[0] if curve.used else 'left out'}.")
-            continue
-        seen, (distance_km, azimuth_deg) = (
-            spectrum_of(curve),
-            (curve.details[name] for name in ("distance_km", "azimuth_deg")),
+        predicted_s = echo_delay_s(study.structure.profile, depths_km, slowness, phase == "pwP")
+        echoes.append(
+            DepthPhase(delay_s, float(np.hypot(_ECHO_ERROR_S, 0.05 * delay_s)), predicted_s)
         )
-        path = mode.travel(distance_km, structure.quality(curve.wave))
-        usable = np.isin(periods, seen.period_s) & np.isfinite(path * mode.source.phase_km_s)
-        if usable.sum() < FEWEST_PERIODS:
-            notes.append(
-                f"{where} is not used: it shares too few periods with the fit and the model."
-            )
+    return echoes
+
+
+def trial_depths_km(study: Study, origin: Origin) -> Floats:
+    """Even steps through the rock, and the origin's own depth."""
+    settings, floor_km = study.settings(SpectrumSettings), seafloor_km(study.structure.profile)
+    if settings.keep_depth:
+        if origin.depth_km is None:
+            raise RiftscopeError("The origin has no depth to keep.")
+        return np.array([origin.depth_km])
+    if settings.deepest_km <= floor_km + 0.05:
+        raise RiftscopeError(f"The deepest source must lie below the model's top, {floor_km:g} km.")
+    least_km = (settings.deepest_km - floor_km) / _MOST_DEPTHS
+    step_km = next(each for each in (0.01, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 20.0) if each >= least_km)
+    steps = np.arange(np.floor(floor_km / step_km) + 1.0, settings.deepest_km / step_km + 1e-6)
+    own = [origin.depth_km] if origin.depth_km is not None and origin.depth_km >= floor_km else []
+    return np.union1d((steps * step_km).round(3), np.round(own, 3))
+
+
+def _calibration(
+    study: Study, reference: EventBundle, curve: Curve, period_s: Floats
+) -> tuple[Spectrum, Floats]:
+    """What the reference event shows the model to miss on a path, and its error; NaN if unknown."""
+    origin, moment_nm = located(reference), known_moment_nm(reference.event)
+    assert reference.mechanism and moment_nm  # noqa: PT018
+    tensor, observed = Source.of(reference.mechanism).tensor, spectrum_of(curve, origin)
+    distance_km, azimuth_deg = map(float, distance_azimuth(*curve.path))
+    waves = study.structure.excitation(curve.wave, period_s, origin.depth_km or 0.0)
+    source = waves.spectrum(tensor, distance_km, azimuth_deg)[:, 0]
+    strongest = waves.pattern(tensor, distance_km, AROUND_DEG).max(axis=0)[:, 0]
+    predicted = moment_nm * source * waves.travel(distance_km, study.structure.quality(curve.wave))
+    at = np.minimum(np.searchsorted(observed.period_s, period_s), len(observed.period_s) - 1)
+    known = (observed.period_s[at] == period_s) & (np.abs(source) > NEAR_NODE * strongest)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.where(known, observed.values[at] / predicted, np.nan), observed.error[at]
+
+
+def _calibrating(study: Study, origin: Origin, notes: list[str]) -> EventBundle | None:
+    if (near := study.reference_near(origin)) and None in source_facts(near):
+        notes.append(f"{near.event.name} calibrates nothing without a mechanism, depth and moment.")
+        return None
+    return near
+
+
+def event_spectra(study: Study, bundle: EventBundle) -> EventSpectra:
+    """From the curves as they stand."""
+    origin, settings, structure = located(bundle), study.settings(SpectrumSettings), study.structure
+    if len(periods := standard_periods(settings.from_s, settings.to_s)) < 3:
+        raise RiftscopeError("The periods to fit span too narrow a band.")
+    depths_km, history = (
+        trial_depths_km(study, origin),
+        triangle_spectrum(periods, settings.half_duration_s),
+    )
+    waves: dict[str, Excitation] = {w: structure.excitation(w, periods, depths_km) for w in WAVES}
+    spectra, to_source, notes = [], {}, list[str]()
+    reference = _calibrating(study, origin, notes)
+    known = usable_curves(study, reference.event.id) if reference else {}
+    for (site, wave), curve in sorted(usable_curves(study, origin.event_id).items()):
+        place = origin.latitude, origin.longitude, *curve.path[2:]
+        distance_km, azimuth_deg = map(float, distance_azimuth(*place))
+        terms = waves[wave].terms(distance_km, azimuth_deg)
+        path = waves[wave].travel(distance_km, structure.quality(wave))
+        observed, more_error = spectrum_of(curve, origin), np.zeros(len(periods))
+        usable = np.isin(periods, observed.period_s) & np.isfinite(terms).all(axis=(1, 2))
+        is_calibrated = False
+        if reference and (site, wave) in known:
+            factor, error = _calibration(study, reference, known[site, wave], periods)
+            if is_calibrated := bool(np.sum(usable & np.isfinite(factor)) >= 3):
+                path, more_error, usable = path * factor, error, usable & np.isfinite(factor)
+        if usable.sum() < 3:
+            notes.append(f"{site} {wave.capitalize()} has too few of these periods.")
             continue
-        guide_error, is_calibrated = np.zeros(len(periods)), False
-        if source and (guide := guides.get((curve.station, curve.wave))):
-            transfer, error = _transfer(survey, guide, source, periods)
-            if is_calibrated := bool((usable & np.isfinite(error)).sum() >= FEWEST_PERIODS):
-                path, guide_error, usable = path * transfer, error, usable & np.isfinite(error)
-        seen = seen.part(np.isin(seen.period_s, periods[usable]))
-        rate = triangle_spectrum(periods, settings.half_duration_s)
+        observed = observed.part(np.isin(observed.period_s, periods[usable]))
         spectra.append(
             ObservedSpectrum(
-                curve.station,
-                curve.wave,
+                site,
+                wave,
                 azimuth_deg,
-                replace(seen, error=np.hypot(seen.error, guide_error[usable])),
-                (mode.terms(distance_km, azimuth_deg) * (path * rate)[:, None, None])[usable],
+                replace(observed, error=np.hypot(observed.error, more_error[usable])),
+                (terms * (path * history)[:, None, None])[usable],
                 is_calibrated,
                 settings.phase == "always" or (settings.phase == "calibrated" and is_calibrated),
             )
         )
-        paths.append(path[usable] * spreading(distance_km) / spreading(REDUCED_TO_KM))
-    if not spectra:
-        raise RiftscopeError(f"It has no spectrum to fit. {' '.join(notes[-3:])}")
-    motions, echoes = _body_waves(survey, bundle, depths_km)
-    return SourceStudy(
-        SourceProblem(depths_km, spectra, settings.shift_s, motions, echoes),
-        modes,
-        paths,
-        [_evidence(spectra, len(motions[0]), len(echoes)), *notes],
-        source_digest(survey, bundle, settings),
+        fronts = np.abs(np.sin(np.array([distance_km, _NEAR_KM]) / EARTH_RADIUS_KM))
+        to_source[site, wave] = np.sqrt(fronts[0] / fronts[1]) / path[usable]
+    motions = [each for each in review_event(study.project, bundle).motions if each.weight]
+    echoes = _echoes(study, bundle, depths_km, notes)
+    problem = SourceProblem(depths_km, spectra, settings.shift_s, motions, echoes)
+    return EventSpectra(origin, problem, waves, to_source, history, notes)
+
+
+def spectra_digest(study: Study, bundle: EventBundle) -> str:
+    origin, settings = located(bundle), study.settings(SpectrumSettings)
+    near = study.reference_near(origin)
+    return digest_of(
+        (
+            origin.time_ns,
+            origin.latitude,
+            origin.longitude,
+            settings.keep_depth and origin.depth_km,
+        ),
+        [
+            (key, curve.details["spectrum"])
+            for each in filter(None, (bundle, near))
+            for key, curve in sorted(usable_curves(study, each.event.id).items())
+        ],
+        near and source_facts(near),
+        settings.keep_mechanism and source_facts(bundle)[0],
+        sorted(depth_phases(study.project, bundle).items()),
+        [(m.station, m.polarity, m.weight) for m in bundle.motions],
+        [(p.station, p.polarity) for p in bundle.picks if p.polarity],
+        astuple(settings),
+        study.structure.digest,
     )

@@ -1,24 +1,52 @@
-"""The models that surface waves are compared with."""
+"""The models that surface waves are compared with: a project's, a file's or a standard one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats
 from ...core.errors import RiftscopeError
 from ...core.profile import VelocityProfile
 from ...core.records import Model, digest_of
-from ...core.surface import Excitation, StructureSettings, dispersion, excitation
-from ...core.surface.layers import assumptions
+from ...core.surface import Dispersion, Excitation, StructureSettings, dispersion, excitation
 from ...core.wording import listed
-from ...formats.standard_models import STANDARD_MODELS, standard_name, standard_profile
+from ...formats.options import ReadSettings
+from ...formats.registry import read_source
+from ...formats.source import Source
 from ...project import Edit, Project
-from ..models import location_model
-from ..options import keep_settings, project_settings
+from ..models import EDITED, location_model, unused_model_name
+from ..options import project_settings
+from ..tomography.building import edit_profile
 
-_REACH_KM_PER_S = 1.2
-"""About a third of a wavelength: the depth that a Rayleigh wave feels most."""
+STANDARD_MODELS = {"ak135": "ak135f_no_mud.nd", "PREM": "prem.nd"}
+"""As ObsPy ships them, with no sea."""
+
+
+def read_model(
+    path: Path, settings: ReadSettings | None = None
+) -> tuple[VelocityProfile, list[str]]:
+    """The 1-D model in a file, or a standard one by name, and what its reader had to say."""
+    if not path.exists() and str(path) in STANDARD_MODELS:
+        return standard_model(str(path)), []
+    source = Source(path, settings)
+    found = [m.velocities for m in read_source(source)[1].models]
+    if any(remark.lost for remark in source.remarks):
+        raise source.refusal()
+    if len(found) != 1 or not isinstance(found[0], VelocityProfile):
+        raise source.error("it does not hold one 1-D model")
+    return found[0], list(map(str, source.remarks))
+
+
+@cache
+def standard_model(name: str) -> VelocityProfile:
+    """Down to the core. ObsPy is found but not imported, which would take a second."""
+    spec = find_spec("obspy")
+    assert spec is not None
+    whole = read_model(Path(spec.origin or "").parent / "taup" / "data" / STANDARD_MODELS[name])[0]
+    rows = (whole.vs_km_s or ()).index(0.0)
+    return VelocityProfile(*(column[:rows] for column in astuple(whole)[:4]))
 
 
 def model_names(project: Project) -> list[str]:
@@ -26,88 +54,59 @@ def model_names(project: Project) -> list[str]:
     return list(dict.fromkeys([*own, *STANDARD_MODELS]))
 
 
-def named_model(project: Project, name: str | None) -> Model:
-    """A 1-D model of the project, or a standard one. Unnamed: the location model, or ak135."""
-    if not name and (model := location_model(project)) and model.profile:
-        return model
-    for model in project.records(Model, name=name) if name else ():
-        if model.profile is None:
-            raise RiftscopeError(f"{name} is a 3-D model, and surface waves need a 1-D one.")
-        return model
-    if standard := standard_name(name or STANDARD_MODELS[0]):
-        return Model(id=0, name=standard, profile=standard_profile(standard))
-    known = listed(model_names(project))
-    raise RiftscopeError(f"There is no model called {name!r}. Choose one of: {known}.")
-
-
-def read_profile(name: str, project: Project | None = None) -> tuple[VelocityProfile, list[str]]:
-    """From a file, a standard model or one of a project, with what had to be assumed."""
-    from ...formats.registry import read_source
-    from ...formats.source import Source
-
-    if project:
-        profile, notes = named_model(project, name).profile, []
-    elif not Path(name).exists() and (standard := standard_name(name)):
-        profile, notes = standard_profile(standard), []
-    else:
-        source = Source(Path(name))
-        found = [each.velocities for each in read_source(source)[1].models]
-        profile = next((each for each in found if isinstance(each, VelocityProfile)), None)
-        notes = list(source.notes)
-    if profile is None:
-        raise RiftscopeError(f"{name}: it holds no 1-D model.")
-    return profile, [*notes, *assumptions(profile)]
+def _named(project: Project, name: str) -> VelocityProfile:
+    for model in project.records(Model, name=name):
+        if model.profile:
+            return model.profile
+    for known in STANDARD_MODELS:
+        if known.lower() == name.lower():
+            return standard_model(known)
+    raise RiftscopeError(
+        f"There is no 1-D model called {name!r}. Choose from {listed(model_names(project))}."
+    )
 
 
 @dataclass(frozen=True)
 class Structure:
-    settings: StructureSettings
     name: str
     profile: VelocityProfile
-    """At the source."""
     path_name: str
     path_profile: VelocityProfile
+    settings: StructureSettings
+
+    @classmethod
+    def of(cls, project: Project, settings: StructureSettings) -> "Structure":
+        located_in = location_model(project)
+        name = settings.model or (located_in.name if located_in and located_in.profile else "ak135")
+        path_name = settings.path_model or name
+        return cls(name, _named(project, name), path_name, _named(project, path_name), settings)
 
     @property
     def digest(self) -> str:
-        held = self.settings.flatten, self.settings.rayleigh_q, self.settings.love_q
-        return digest_of(self.profile, self.path_profile, held)
+        chosen = self.settings
+        return digest_of(
+            self.profile, self.path_profile, chosen.flatten, chosen.rayleigh_q, chosen.love_q
+        )
 
     def quality(self, wave: str) -> float:
         return self.settings.love_q if wave == "love" else self.settings.rayleigh_q
 
-    def phase_km_s(self, wave: str, periods_s: Floats) -> Floats:
-        return dispersion(self.path_profile, wave, periods_s, 0, self.settings.flatten).phase_km_s
+    def along_path(self, wave: str, periods_s: ArrayLike, mode: int = 0) -> Dispersion:
+        return dispersion(self.path_profile, wave, periods_s, mode, self.settings.flatten)
 
     def excitation(self, wave: str, periods_s: ArrayLike, depths_km: ArrayLike) -> Excitation:
         flatten = self.settings.flatten
         return excitation(self.profile, wave, periods_s, depths_km, 0, flatten, self.path_profile)
 
-    def notes(self, longest_s: float) -> list[str]:
-        """What limits the models' use up to this period."""
-        notes = []
-        for name, profile in {self.name: self.profile, self.path_name: self.path_profile}.items():
-            notes += assumptions(profile)
-            if (last_km := profile.depth_km[-1]) < 0.25 * _REACH_KM_PER_S * longest_s:
-                notes.append(
-                    f"{name} ends at {last_km:g} km, and waves of {longest_s:.0f} s feel "
-                    f"{_REACH_KM_PER_S * longest_s:.0f} km most."
-                )
-        return list(dict.fromkeys(notes))
 
-
-def project_structure(project: Project, settings: StructureSettings | None = None) -> Structure:
-    settings = settings or project_settings(project, StructureSettings)
-    source = named_model(project, settings.model)
-    path = named_model(project, settings.path_model) if settings.path_model else source
-    assert source.profile and path.profile  # noqa: PT018
-    return Structure(settings, source.name, source.profile, path.name, path.profile)
-
-
-def reshape_model(project: Project, profile: VelocityProfile) -> Edit:
-    """Store a dragged shape of the model in use, as a copy unless it was made by editing."""
-    from ..tomography.building import edit_profile
-
+def reshape_model(project: Project, name: str, profile: VelocityProfile) -> Edit:
+    """Store a dragged model, as a copy unless it is one already, and compare with it from now."""
+    if own := project.records(Model, name=name):
+        edit, model = edit_profile(project, own[0], profile)
+    else:
+        copy_name = unused_model_name(project, f"{name}, edited")
+        model = Model(name=copy_name, profile=profile, method=EDITED)
+        edit = Edit(f"Edit a copy of {name}").put(model)
     settings = project_settings(project, StructureSettings)
-    edit, model = edit_profile(project, named_model(project, settings.model), profile)
-    return keep_settings(project, replace(settings, model=model.name), edit)
+    edit.options[StructureSettings.__name__] = vars(settings) | {"model": model.name}
+    return edit
