@@ -17,7 +17,6 @@ GROUP, TWO_STATION, SINGLE_STATION, IMPORTED = (
     "imported",
 )
 """How a curve came to be."""
-_PLAIN = ("wave", "kind", "mode", "method", "details")
 _COLUMNS = ("period_s", "velocity_km_s", "error_km_s")
 
 
@@ -33,7 +32,7 @@ class Curve:
     kind: str
     """ "phase" or "group"."""
     period_s: Floats
-    """Never falling. An imported curve may repeat one; a record that failed has none."""
+    """Never falling. An imported curve may give a period several times."""
     velocity_km_s: Floats
     error_km_s: Floats
     """One sigma; NaN where it is not known."""
@@ -60,25 +59,18 @@ class Curve:
         return cls(**content, **{name: getattr(finding, name) for name in _SHARED})
 
     def as_finding(self) -> Finding:
-        content = {name: getattr(self, name) for name in _PLAIN}
+        content = {name: getattr(self, name) for name in "wave kind mode method details".split()}  # noqa: SIM905
         content |= {name: list(getattr(self, name)) for name in ("stations", "path", "notes")}
         content |= {name: stored_numbers(getattr(self, name)) for name in _COLUMNS}
         return Finding(
             kind=DISPERSION,
             content=content,
-            station=self.station or None,
+            station=self.stations[-1] if self.stations else None,
             **{name: getattr(self, name) for name in _SHARED},
         )
 
-    @property
-    def station(self) -> str:
-        """Where its path ends."""
-        return self.stations[-1] if self.stations else ""
-
     def velocity_at(self, period_s: ArrayLike) -> Floats:
         """NaN beyond its ends."""
-        if not len(self.period_s):
-            return np.full(np.shape(period_s), np.nan)
         return np.asarray(
             np.interp(np.log(period_s), np.log(self.period_s), self.velocity_km_s, np.nan, np.nan)
         )

@@ -1,7 +1,7 @@
 """The teleseismic magnitudes Ms and mb, measured as IASPEI defines them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -80,30 +80,23 @@ class Swing(NamedTuple):
         return 2.0 * (self.end_s - self.start_s)
 
 
-def simulated(train: Train, scale: Scale) -> Train:
-    """As the scale's WWSSN seismograph would draw it, finely sampled."""
+def largest_swing(train: Train, scale: Scale, window_s: tuple[float, float]) -> Swing:
+    """Of the scale's periods, on its simulated WWSSN seismograph, if it is above the noise."""
     omegas, spectrum = train.transform()
     finer = math.ceil(40.0 * train.interval_s / scale.periods_s[0])
     trace = finer * np.fft.irfft(spectrum * scale.gain(omegas), finer * train.padded_length)
-    return replace(
-        train, interval_s=train.interval_s / finer, samples=trace[: finer * len(train.samples)]
-    )
-
-
-def largest_swing(drawn: Train, scale: Scale, window_s: tuple[float, float]) -> Swing:
-    """Of the scale's periods, on a `simulated` record. It must stand out of the noise."""
-    trace = drawn.samples
+    trace = trace[: finer * len(train.samples)]
     turns = np.flatnonzero(np.diff(np.sign(np.diff(trace)))) + 1
     before, at, after = (trace[turns + step] for step in (-1, 0, 1))
     offset = np.nan_to_num(0.5 * (after - before) / (2.0 * at - before - after))
-    times_s = drawn.start_s + (turns + offset) * drawn.interval_s
+    times_s = train.start_s + (turns + offset) * train.interval_s / finer
     heights, periods_s = 0.5 * np.abs(np.diff(at)), 2.0 * np.diff(times_s)
     fits = (periods_s >= scale.periods_s[0]) & (periods_s <= scale.periods_s[1])
     fits &= (at[:-1] * at[1:] < 0.0) & (times_s[:-1] >= window_s[0]) & (times_s[1:] <= window_s[1])
     if not fits.any():
         raise RiftscopeError("no swing has a period of {:g} to {:g} s".format(*scale.periods_s))
     best = int(np.argmax(heights * fits))
-    earlier = heights[(times_s[1:] < window_s[0]) & (times_s[:-1] > drawn.start_s + drawn.taper_s)]
+    earlier = heights[(times_s[1:] < window_s[0]) & (times_s[:-1] > train.start_s + train.taper_s)]
     if len(earlier) < 4:
         raise RiftscopeError("the record begins too late to judge the noise")
     if heights[best] < 5.0 * np.median(earlier):

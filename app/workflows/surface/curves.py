@@ -29,13 +29,6 @@ def stored_curves(project: Project) -> list[Curve]:
     ]
 
 
-def find_curve(project: Project, name: str) -> Curve:
-    for each in all_curves(project):
-        if each.name == name:
-            return each
-    raise RiftscopeError(f"There is no dispersion curve called {name!r}.")
-
-
 def switch_curve(curve: Curve) -> Edit:
     label = f"{'Leave out' if curve.used else 'Use'} {curve.name}"
     return Edit(label, curve.event_id).update(Finding, curve.id, used=not curve.used)
