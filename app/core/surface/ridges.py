@@ -89,7 +89,7 @@ def _best_path(
     gain, logs = np.nan_to_num(image.amplitude) ** 2, np.log(image.velocity_km_s)
     if expected_s is not None and not guides:
         late_s = image.train.distance_km / image.velocity_km_s - expected_s[:, None]
-        gain *= np.exp(-0.5 * (late_s / _EXPECTED_WITHIN_S) ** 2)
+        gain *= np.exp(-0.5 * np.minimum((late_s / _EXPECTED_WITHIN_S) ** 2, 16.0))
         gain /= np.maximum(gain.max(axis=1, keepdims=True), 1e-300)
     for period_s, velocity in guides:
         row = np.abs(np.log(image.period_s / period_s)).argmin()
@@ -161,7 +161,7 @@ def track_ridge(
     room_s = np.minimum(time_s - train.start_s, train.times_s[-1] - time_s) - train.taper_s
     faults = {
         "no peak between the slowest and the fastest velocity": ~(
-            (velocity >= settings.slowest_km_s) & (velocity <= settings.fastest_km_s)
+            (velocity >= settings.slowest_km_s) & (velocity <= image.velocity_km_s[-1])
         ),
         "the record ends too close to the waves": room_s < width_s,
         "no energy at the filter's period": (

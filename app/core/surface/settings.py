@@ -1,6 +1,7 @@
 """The settings of the surface-wave methods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from ..errors import RiftscopeError
 from ..settings import Settings, setting
@@ -45,7 +46,10 @@ class DispersionSettings(Settings):
     shortest_s: float = setting(10.0, "Shortest period", "Of the image.", "s", _PERIODS)
     longest_s: float = setting(100.0, "Longest period", "Of the image.", "s", _PERIODS)
     slowest_km_s: float = setting(2.0, "Slowest", "Group velocity looked for.", "km/s", _SPEEDS)
-    fastest_km_s: float = setting(5.2, "Fastest", "Group velocity looked for.", "km/s", _SPEEDS)
+    fastest_km_s: float = setting(
+        4.6, "Fastest", "For Rayleigh waves. Anything faster is a body wave.", "km/s", _SPEEDS
+    )
+    fastest_love_km_s: float = setting(5.0, "Fastest Love", "Likewise.", "km/s", _SPEEDS)
     sharpness: float | None = setting(
         None,
         "Filter sharpness",
@@ -71,8 +75,12 @@ class DispersionSettings(Settings):
             "The longest period must be over 1.4 times the shortest.",
         )
         _require_order(
-            self.slowest_km_s, self.fastest_km_s, "The slowest velocity must be below the fastest."
+            self.slowest_km_s, min(self.fastest_km_s, self.fastest_love_km_s), "The slowest velocity must be below the fastest."
         )
+
+    def for_wave(self, wave: str) -> Self:
+        """With that wave's limit as `fastest_km_s`."""
+        return replace(self, fastest_km_s=self.fastest_love_km_s) if wave == "love" else self
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ class LocatePage(Page):
         self.clear("")
         if found.misfit_s is not None:
             scale = shading(
-                float(np.percentile(found.misfit_s, 40.0)), 0.0, "Origin times' rms (s)"
+                float(np.percentile(found.misfit_s, 60.0)), "Origin times' rms (s)", True
             )
             self.map.show_image(steps_km, steps_km, found.misfit_s, scale)
             self.bar.show_scale(scale)

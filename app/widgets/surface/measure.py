@@ -122,7 +122,7 @@ class MeasurePage(Page):
             self.clear(f"{record.site} is not used: {next(faults, 'it has no such record')}.")
             return
         self.work, image = work, work.image
-        scale = shading(0.0, 1.0, "Envelope / its greatest")
+        scale = shading(1.0, "Envelope / its greatest")
         self.image.show_image(image.period_s, image.velocity_km_s, image.amplitude.T, scale)
         self.bar.show_scale(scale)
         self._show(work, work.guides, work.band_s, record.found)

@@ -29,11 +29,11 @@ WAVE_CHOICES = {"Rayleigh": "rayleigh", "Love": "love"}
 OUT_OF_DATE = "Out of date: its inputs have changed."
 
 
-def shading(low: float, high: float, title: str) -> ColourScale:
+def shading(high: float, title: str, marks_low: bool = False) -> ColourScale:
     """From the background's own tone to one on which lines of text colour still show."""
-    if theme() is DARK:
-        return ColourScale("oslo", low, high, title, part=(12, 170))
-    return ColourScale("oslo_r", low, high, title, part=(100, 255))
+    is_dark = theme() is DARK
+    name = "oslo" if is_dark != marks_low else "oslo_r"
+    return ColourScale(name, 0.0, high, title, part=(12, 135) if is_dark else (115, 255))
 
 
 class ImageChart(Chart):

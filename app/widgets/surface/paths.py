@@ -178,14 +178,10 @@ class CurvesPage(Page):
                 Series(curve.period_s, speeds, "accent", "Next branches", "dashed", framed=False)
             )
         model, ink = found.model, INKS[curve.wave]
+        speeds = getattr(model, f"{curve.kind}_km_s")
         series += [
-            Series(
-                model.period_s,
-                getattr(model, f"{curve.kind}_km_s"),
-                "text",
-                found.model_name,
-                "dashed",
-            ),
+            Series(model.period_s, speeds, "text", found.model_name, "dashed", framed=False),
+            Series(model.period_s[20:], speeds[20:], style=""),
             Series(curve.period_s, curve.velocity_km_s, ink, "", "dots", curve.error_km_s),
         ]
         self.chart.set_titles(PERIOD, f"{curve.kind.capitalize()} velocity (km/s)")

@@ -6,11 +6,14 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.errors import RiftscopeError
 from ...core.progress import Progress, no_progress
 from ...core.records import (
     Channel,
+    Event,
     Origin,
+    Pick,
     StationCorrection,
     WaveformFile,
     WaveformSpan,
@@ -31,15 +34,17 @@ from ...core.surface.layers import WAVES
 from ...core.surface.matching import TrainSpectrum, rayleigh_bearing
 from ...core.times import seconds_between, to_ns
 from ...core.version import VERSION
-from ...core.wording import counted
+from ...core.wording import counted, listed
 from ...formats.contents import EventBundle
 from ...project import Edit, Project
+from ...project.queries import event_summaries
 from ...project.waveform_index import spans_within
 from ..batch import Outcome, chosen_events
 from .study import Study
 from .trains import LONGEST_WAIT_S, Route, StationTrains, Wanted, load_trains, recorded_routes
 
 Guides = Sequence[Sequence[float]]
+_SAME_EVENT_S = 2.0
 
 
 def trial_origin(study: Study, bundle: EventBundle) -> Origin:
@@ -111,7 +116,7 @@ class RidgeWork:
     image: FrequencyTime
     settings: DispersionSettings
     digest: str
-    expected_s: np.ndarray | None
+    expected_s: Floats | None
     stored: Curve | None
 
     @property
@@ -163,26 +168,54 @@ class RidgeWork:
         )
 
 
+def _neighbours(project: Project, origin: Origin, within_s: float) -> list[str]:
+    """Other events so near in time that their trains may fall in this one's window."""
+    events = project.derived(_neighbours, [Event, Origin, Pick], lambda: event_summaries(project))
+    return [
+        each.name
+        for each in events
+        if each.id != origin.event_id and each.time_ns is not None
+        if _SAME_EVENT_S < abs(seconds_between(origin.time_ns, each.time_ns)) < within_s
+    ]
+
+
+def _window_s(settings: DispersionSettings, route: Route) -> tuple[float, float]:
+    fastest_km_s = max(settings.fastest_km_s, settings.fastest_love_km_s)
+    return route.distance_km / fastest_km_s, route.distance_km / settings.slowest_km_s
+
+
 def _expected_s(
-    study: Study, origin: Origin, route: Route, wave: str, period_s: np.ndarray
-) -> np.ndarray | None:
-    """When the reference event's curve would have the waves come: it tells trains apart."""
+    study: Study, origin: Origin, route: Route, wave: str, period_s: Floats
+) -> Floats | None:
+    """When the waves should come, by the reference event's curve; or in a swarm, by the model's."""
     near = study.reference_near(origin)
-    known = usable_curves(study, near.event.id).get((route.station.name, wave)) if near else None
-    return known and route.distance_km / np.interp(period_s, known.period_s, known.velocity_km_s)
+    if known := near and usable_curves(study, near.event.id).get((route.station.name, wave)):
+        return np.asarray(
+            route.distance_km / np.interp(period_s, known.period_s, known.velocity_km_s)
+        )
+    first_s, last_s = _window_s(study.settings(DispersionSettings), route)
+    if _neighbours(study.project, origin, last_s - first_s):
+        times_s = route.distance_km / study.structure.along_path(wave, period_s).group_km_s
+        if (exists := np.isfinite(times_s)).any():
+            return np.asarray(np.interp(period_s, period_s[exists], times_s[exists]))
+    return None
 
 
 def prepare_station(study: Study, bundle: EventBundle, route: Route) -> dict[str, RidgeWork | str]:
     """For each wave that the station has a channel for, its image or why there is none."""
     origin, settings = trial_origin(study, bundle), study.settings(DispersionSettings)
     site, stored = route.station.name, group_curves(study, bundle.event.id)
-    times_s = route.distance_km / settings.fastest_km_s, route.distance_km / settings.slowest_km_s
-    wanted = Wanted(settings.shortest_s, settings.longest_s, *times_s, 10.0 * settings.longest_s)
+    times_s = _window_s(settings, route)
+    # Back to the origin at least, so that there is noise from before the body waves.
+    margin_s = max(10.0 * settings.longest_s, times_s[0])
+    wanted = Wanted(settings.shortest_s, settings.longest_s, *times_s, margin_s)
     records = load_trains(study.project, origin.time_ns, route, wanted)
+    if others := _neighbours(study.project, origin, times_s[1] - times_s[0]):
+        records.notes.append(f"Waves of {listed(others, 3)} may be mixed in.")
     found: dict[str, RidgeWork | str] = dict(records.faults)
     for wave in (wave for wave in WAVES if wave in records.trains):
         try:
-            image = frequency_time(records.trains[wave], settings)
+            image = frequency_time(records.trains[wave], settings.for_wave(wave))
         except RiftscopeError as error:
             found[wave] = str(error)
             continue
