@@ -147,7 +147,7 @@ def _layout(source: Source) -> tuple[Layout, dict[str, float]] | None:
 
 
 def is_curve_table(source: Source) -> bool:
-    opening = " ".join(source.first_lines[:200]).lower()
+    opening = " ".join([*source.first_lines[:200], source.settings.columns or ""]).lower()
     return bool(re.search("vel|phase|group", opening)) and _layout(source) is not None
 
 

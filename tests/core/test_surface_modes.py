@@ -62,7 +62,9 @@ def test_a_sea_over_a_half_space_obeys_stoneleys_equation(period_s):
 
     speeds = np.linspace(1.4, 2.99999, 40_001)
     roots = [brentq(gap, *speeds[n : n + 2]) for n in np.flatnonzero(np.diff(gap(speeds) > 0))]
-    found = [dispersion(sea, "rayleigh", [period_s], n).phase_km_s[0] for n in range(len(roots) + 1)]
+    found = [
+        dispersion(sea, "rayleigh", [period_s], n).phase_km_s[0] for n in range(len(roots) + 1)
+    ]
     assert np.allclose(found[:-1], roots)
     assert np.isnan(found[-1])
 
@@ -100,7 +102,9 @@ def test_no_rayleigh_mode_is_skipped_among_low_velocity_zones(seed):
     for mode in range(5):
         c = dispersion(profile, "rayleigh", [2.0], mode).phase_km_s[0]
         if c < 4.5:
-            assert element_frequencies(profile, np.pi / c, 150.0)[mode] == pytest.approx(np.pi, 2e-4)
+            assert element_frequencies(profile, np.pi / c, 150.0)[mode] == pytest.approx(
+                np.pi, 2e-4
+            )
         else:
             assert mode > 0
 
@@ -151,7 +155,9 @@ def test_kernels_and_group_velocity_agree_with_finite_differences(profile, wave,
         for row in np.flatnonzero(values):
             step = 2e-5 * (np.arange(len(values)) == row)
             up, down = (
-                dispersion(replace(profile, **{column: values + each}), wave, periods, mode, flatten)
+                dispersion(
+                    replace(profile, **{column: values + each}), wave, periods, mode, flatten
+                )
                 for each in (step, -step)
             )
             for kind in ("phase", "group"):
@@ -181,7 +187,12 @@ def test_a_moment_tensor_radiates_as_its_force_couples_do(wave):
 
     def from_forces(source):
         shape = eigenfunctions(CRUST, wave, [8.0], [0.0, source[2]])
-        (c,), (u,), (h,), (v,) = shape.phase_km_s, shape.group_km_s, shape.horizontal, shape.vertical
+        (c,), (u,), (h,), (v,) = (
+            shape.phase_km_s,
+            shape.group_km_s,
+            shape.horizontal,
+            shape.vertical,
+        )
         north, east = (station - source[:2]) / (r := np.hypot(*(station - source[:2])))
         size = 1j * hankel1(0, omega * r / c) / (4.0 * c * u)
         if wave == "love":

@@ -41,9 +41,13 @@ def test_curves_come_in_once_and_go_round_both_formats(run, tmp_path):
         printed = run("export", tmp_path / "of a.csv", "dispersion", tmp_path / name)
         again = imported(run, tmp_path, name, (tmp_path / name).read_text("utf-8"))[1]
         assert np.array_equal(numbers(again), expected, equal_nan=True)
-        assert [(c.wave, c.kind, c.mode) for c in again] == [(c.wave, c.kind, c.mode) for c in curves]
+        assert [(c.wave, c.kind, c.mode) for c in again] == [
+            (c.wave, c.kind, c.mode) for c in curves
+        ]
     assert "paths are left out" in printed.err + printed.out
-    assert (tmp_path / "b.surf96").read_text().splitlines()[2].split() == "SURF96 L U X 1 5.5 3.12500 0.05000".split()  # noqa: SIM905
+    assert (tmp_path / "b.surf96").read_text().splitlines()[
+        2
+    ].split() == "SURF96 L U X 1 5.5 3.12500 0.05000".split()  # noqa: SIM905
     one = run("export", tmp_path / "of a.csv", "dispersion", "-", "--curve", "overtone")
     assert [row["period_s"] for row in table(one)] == ["5.5"]
 
@@ -78,7 +82,9 @@ def test_what_is_unclear_is_refused_by_line(run, tmp_path, text, cause):
 
 def test_the_model_commands_print_csv_and_name_what_is_absent(run, tmp_path):
     (model := tmp_path / "crust.csv").write_text(MODEL)
-    printed = run("surface", "dispersion", model, "--wave", "love", "--periods", "20,5", "--mode", "1")
+    printed = run(
+        "surface", "dispersion", model, "--wave", "love", "--periods", "20,5", "--mode", "1"
+    )
     assert printed.out.splitlines()[:2] == ["period_s,phase_km_s,group_km_s", "20,,"]
     assert 3.5 < float(table(printed)[1]["phase_km_s"]) < 4.5
     assert "no Love wave of mode 1 at 20 s" in printed.err

@@ -38,13 +38,20 @@ def test_a_ridge_is_guided_and_cut_undone_and_found_after_a_restart(gui, tmp_pat
     assert 3.8 < velocity_at_30_s() < 4.2  # though the next event's train, at 2.3, is stronger
     assert "Waves of U2 may be mixed in" in page.summary.text()
     x, y = at(page.image, 30.0, velocity_at_30_s()).toTuple()
-    assert near(pixels(page.image)[int(y) - 8 : int(y) + 8, int(x) - 9 : int(x) + 9], theme().p).any()
+    assert near(
+        pixels(page.image)[int(y) - 8 : int(y) + 8, int(x) - 9 : int(x) + 9], theme().p
+    ).any()
     gui.click(page.image.viewport(), at(page.image, 30.0, 2.3))
     assert velocity_at_30_s() == pytest.approx(2.3, abs=0.05)
-    gui.click(page.image.viewport(), at(page.image, *page.work.guides[0]), Qt.MouseButton.RightButton)
+    gui.click(
+        page.image.viewport(), at(page.image, *page.work.guides[0]), Qt.MouseButton.RightButton
+    )
     assert velocity_at_30_s() > 3.8
 
-    edge, before = at(page.image, 1.015 * page.found.points[0, -1], 3.0), inked(page.image, theme().p)
+    edge, before = (
+        at(page.image, 1.015 * page.found.points[0, -1], 3.0),
+        inked(page.image, theme().p),
+    )
     gui.drag(page.image.viewport(), edge, at(page.image, 35.0, 3.0), release=False)
     assert page.found.points[0, -1] < 36.0 < all_curves(gui.project)[0].period_s[-1]
     gui.release(page.image.viewport(), at(page.image, 35.0, 3.0))
@@ -64,7 +71,12 @@ def test_an_event_is_located_sized_and_its_curves_listed(gui, tmp_path_factory):
     assert not inked(page.map, theme().p)
     gui.click(page.buttons["surface.locate"])
     origin = gui.review.origin
-    assert distance_azimuth(origin.latitude, origin.longitude, float(row["latitude"]), float(row["longitude"]))[0] < 30
+    assert (
+        distance_azimuth(
+            origin.latitude, origin.longitude, float(row["latitude"]), float(row["longitude"])
+        )[0]
+        < 30
+    )
     assert inked(page.map, theme().p) > 100
     assert "Shift if left out" in page.summary.text()
     gui.type(gui.panel("Settings").forms["Locate"].form.editors["path_error_s"], "6")
@@ -116,7 +128,10 @@ def test_turning_the_planes_redraws_the_spectra(gui, tmp_path_factory):
 
     gui.click(page.misfit.viewport(), at(page.misfit, 15.0, 50.0))
     gui.click(page.adopt)
-    assert (gui.review.origin.depth_km, gui.review.bundle.mechanism.method) == (15.0, "surface waves")
+    assert (gui.review.origin.depth_km, gui.review.bundle.mechanism.method) == (
+        15.0,
+        "surface waves",
+    )
     assert "Out of date" not in page.summary.text()
     gui.type(page.echo, "2.7")
     assert "Out of date" in page.summary.text()

@@ -81,7 +81,11 @@ def test_velocities_and_attenuation_come_back_through_the_instruments(fresh, run
     run("surface", "phase", fresh, "--event", "A1", "--event", "A2")
     with Project(fresh) as project:
         curves = stored_curves(project)
-        assert {each.method for each in curves} == {"frequency-time", "single-station", "two-station"}
+        assert {each.method for each in curves} == {
+            "frequency-time",
+            "single-station",
+            "two-station",
+        }
         for curve in curves:
             model = dispersion(ocean_model(), curve.wave, curve.period_s, flatten=True)
             off = np.abs(curve.velocity_km_s / getattr(model, f"{curve.kind}_km_s") - 1.0)
@@ -89,7 +93,9 @@ def test_velocities_and_attenuation_come_back_through_the_instruments(fresh, run
             assert off[band].max() < (0.01 if curve.kind == "group" else 0.005), curve.name
             if gamma := curve.details.get("attenuation"):
                 quality = np.pi / (np.array(gamma) * model.group_km_s * curve.period_s)
-                assert np.median(quality[band]) == pytest.approx(QUALITIES[curve.wave == "love"], 0.1)
+                assert np.median(quality[band]) == pytest.approx(
+                    QUALITIES[curve.wave == "love"], 0.1
+                )
         (pair,) = (each for each in curves if each.name == "XX.ESK–XX.GDH Rayleigh phase")
         assert pair.details["events"] == ["A1", "A2"]
         project.commit(shift_branch(pair, 1))
@@ -123,8 +129,18 @@ def test_amplitudes_leave_twins_that_first_motions_and_pp_remove(fresh, run):
     with Project(fresh) as project:
         event_id, edit = bundle_of(project, "A2").event.id, Edit("Add first motions")
         for n, (azimuth, takeoff) in enumerate((a, t) for a in range(0, 360, 40) for t in (20, 55)):
-            sign = np.sign(p_radiation(true_mechanism(known).tensor, ray_directions(azimuth, takeoff)))
-            edit.put(FirstMotion(event_id=event_id, station=f"F{n}", azimuth_deg=azimuth, takeoff_deg=takeoff, polarity=int(sign)))
+            sign = np.sign(
+                p_radiation(true_mechanism(known).tensor, ray_directions(azimuth, takeoff))
+            )
+            edit.put(
+                FirstMotion(
+                    event_id=event_id,
+                    station=f"F{n}",
+                    azimuth_deg=azimuth,
+                    takeoff_deg=takeoff,
+                    polarity=int(sign),
+                )
+            )
         project.commit(edit)
     # Twice through 1.3 km at 2.1 km/s, 1.5 km at 4.6 and 0.7 km at 7.4, nearly upright.
     (tight,) = table(run(*flags, "--pp-delay", "BLA", "2.03"))
@@ -166,12 +182,16 @@ def test_ms_and_mb_keep_the_catalogues_magnitude_and_take_corrections(located, r
 def test_faults_are_named_and_missing_files_wipe_nothing(fresh, run):
     with Project(fresh) as project:
         project.commit(measure_dispersion(project, ["R1"])[0])
-        project.commit(Edit("").put(StationCorrection(station="XX.MAL", clock_start_s=9, clock_end_s=9)))
+        project.commit(
+            Edit("").put(StationCorrection(station="XX.MAL", clock_start_s=9, clock_end_s=9))
+        )
         stale = stale_curves(Study(project))
         assert {each.stations for each in all_curves(project) if each.id in stale} == {("XX.MAL",)}
         (vertical,) = project.records(Channel, station="ESK", code="LHZ")
         (north,) = project.records(Channel, station="GDH", code="LHN")
-        project.commit(Edit("").put(replace(vertical, response_digest=None), replace(north, azimuth_deg=90.0)))
+        project.commit(
+            Edit("").put(replace(vertical, response_digest=None), replace(north, azimuth_deg=90.0))
+        )
     printed = run("surface", "measure", fresh, "--event", "R1")
     assert "XX.ESK Rayleigh: LHZ: no response" in printed.err
     assert "XX.GDH Love: the stated orientations nearly coincide" in printed.err

@@ -143,7 +143,7 @@ def locate_by_agreement(
     ]
     agreement = Agreement(arrivals, np.hypot(own_s, path_error_s))
     best = agreement.descend(*best[:2])
-    excess = agreement.chi_square(*best[:2]) / max(len(arrivals) - FEWEST_STATIONS, 1)
+    excess = float(agreement.chi_square(*best[:2])) / max(len(arrivals) - FEWEST_STATIONS, 1)
     agreement = Agreement(arrivals, agreement.errors_s * np.sqrt(max(excess, 1.0)))
     best = agreement.descend(*best[:2])
     if (away_km := float(np.hypot(*around.to_local(*best[:2])))) > reach_km:

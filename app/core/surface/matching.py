@@ -20,6 +20,8 @@ from .ridges import (
 from .settings import DispersionSettings
 from .train import Train, ramp, standard_periods
 
+_BEARING_DAMPING = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class TrainSpectrum:
@@ -140,13 +142,18 @@ def rayleigh_bearing(
     """
     periods, rows = image.period_s[ridge.trusted], np.flatnonzero(ridge.trusted)
     up = image.analytic[rows]
-    lagged = -1j * up / np.abs(up).max(axis=1, keepdims=True) ** 2
-    lagged *= _window(image.train.times_s - ridge.time_s[rows, None], image.width_s[rows, None])
-    toward = np.zeros(len(rows), dtype=complex)
-    for unit, train in ((1.0, north), (1j, east)):
+    during = _window(image.train.times_s - ridge.time_s[rows, None], image.width_s[rows, None])
+    lagged, motion = -1j * up * during, []
+    for train in (north, east):
         even = np.interp(image.train.times_s, train.times_s, train.samples, 0.0, 0.0)
-        motion = filtered(replace(image.train, samples=even), periods, image.sharpness)
-        toward += unit * np.sum(motion * lagged.conj(), axis=1).real
+        motion.append(
+            during * filtered(replace(image.train, samples=even), periods, image.sharpness)
+        )
+    shared = np.einsum("cpt,pt->pc", motion, lagged.conj()).real
+    power = np.einsum("cpt,dpt->pcd", motion, np.conj(motion)).real
+    # The horizontal that best fits the lagged vertical is also the one with least Love wave.
+    power += _BEARING_DAMPING * np.sum(np.abs(lagged) ** 2, axis=1)[:, None, None] * np.eye(2)
+    toward = np.linalg.solve(power, shared[..., None])[..., 0] @ [1.0, 1j]
     weights = np.minimum(ridge.snr[rows], 20.0) ** 2
     mean = np.sum(weights * np.exp(1j * np.angle(toward)))
     scatter = np.sqrt(np.average(np.angle(toward / mean) ** 2, weights=weights))

@@ -145,7 +145,8 @@ def kernels_by_depth(
 ) -> tuple[Floats, dict[str, Floats]]:
     """Depths between these edges, and each derivative of `Sensitivity` there for each km."""
     stack = stack_of(profile, "rayleigh", False, edges_km)
-    thin = VelocityProfile(tuple(stack.top_km), *map(tuple, stack.unflattened.T), layered=True)  # type: ignore[misc]
+    vp, vs, density = map(tuple, stack.unflattened.T)
+    thin = VelocityProfile(tuple(stack.top_km), vp, vs, density, layered=True)
     found, thickness_km = sensitivity(thin, wave, [period_s], mode, flatten), stack.rows[:-1, 0]
     shown = stack.top_km[:-1] < edges_km[-1]
     return (stack.top_km[:-1] + 0.5 * thickness_km)[shown], {

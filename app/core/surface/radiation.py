@@ -56,7 +56,7 @@ class Excitation:
         front_km = EARTH_RADIUS_KM * abs(np.sin(distance_km / EARTH_RADIUS_KM))
         spreading = np.sqrt(2.0 / (np.pi * k[:, 0] * front_km)) * np.exp(0.25j * np.pi)
         factor = _TO_SI * (1j / omegas) * motion * spreading / (4.0 * flow)
-        return np.conj(factor[:, None, None] * strain)
+        return np.asarray(np.conj(factor[:, None, None] * strain))
 
     def spectrum(self, tensor: ArrayLike, distance_km: float, azimuth_deg: float) -> Spectrum:
         """By [period, depth], for a north-east-down moment tensor in N m. It lacks `travel`."""
@@ -67,7 +67,7 @@ class Excitation:
         # Five samples fix it, since it has no harmonic above the second.
         samples = [self.spectrum(tensor, distance_km, 72.0 * n) for n in range(5)]
         waves = np.exp(1j * np.outer(np.radians(azimuths_deg), [0, 1, 2, -2, -1]))
-        return np.abs(np.tensordot(waves, np.fft.fft(samples, axis=0) / 5.0, 1))
+        return np.asarray(np.abs(np.tensordot(waves, np.fft.fft(samples, axis=0) / 5.0, 1)))
 
     def travel(self, distance_km: float, quality: float = np.inf) -> Spectrum:
         """By period, the delay and the attenuation along the path."""

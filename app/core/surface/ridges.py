@@ -91,6 +91,10 @@ def _best_path(
         late_s = image.train.distance_km / image.velocity_km_s - expected_s[:, None]
         gain *= np.exp(-0.5 * np.minimum((late_s / _EXPECTED_WITHIN_S) ** 2, 16.0))
         gain /= np.maximum(gain.max(axis=1, keepdims=True), 1e-300)
+    if guides:
+        # Every crest counts alike, or the path would leave a weak ridge as soon as it could.
+        around = np.lib.stride_tricks.sliding_window_view(np.pad(gain, ((0, 0), (16, 16))), 33, 1)
+        gain = 0.02 * gain + gain / np.maximum(around.max(axis=2), 1e-300)
     for period_s, velocity in guides:
         row = np.abs(np.log(image.period_s / period_s)).argmin()
         gain[row] = -1e4 * np.abs(logs - np.log(velocity))
@@ -160,6 +164,7 @@ def track_ridge(
     velocity, snr = train.distance_km / time_s, height / image.noise
     room_s = np.minimum(time_s - train.start_s, train.times_s[-1] - time_s) - train.taper_s
     faults = {
+        "too much noise": (snr < settings.least_snr) & (band_s is None),
         "no peak between the slowest and the fastest velocity": ~(
             (velocity >= settings.slowest_km_s) & (velocity <= image.velocity_km_s[-1])
         ),
@@ -169,7 +174,6 @@ def track_ridge(
         ),
     }
     if band_s is None:
-        faults["too much noise"] = snr < settings.least_snr
         faults["the path is too few wavelengths long"] = (
             time_s < settings.least_wavelengths * period_s
         )

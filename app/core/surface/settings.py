@@ -75,7 +75,9 @@ class DispersionSettings(Settings):
             "The longest period must be over 1.4 times the shortest.",
         )
         _require_order(
-            self.slowest_km_s, min(self.fastest_km_s, self.fastest_love_km_s), "The slowest velocity must be below the fastest."
+            self.slowest_km_s,
+            min(self.fastest_km_s, self.fastest_love_km_s),
+            "The slowest velocity must be below the fastest.",
         )
 
     def for_wave(self, wave: str) -> Self:

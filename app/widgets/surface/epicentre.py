@@ -1,5 +1,6 @@
 """Where the stations' origin times agree."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -111,7 +112,7 @@ class LocatePage(Page):
         reach = 0.45 * steps_km[[0, -1]]
         series = [
             Series(reach, reach, style=""),
-            Series(*location.region_km.T[::-1], "p", "95% region"),
+            Series(location.region_km[:, 1], location.region_km[:, 0], "p", "95% region"),
             Series([0.0], [0.0], "p", style="dots"),
             *_marks(location.left_out_km, "text", "One left out", "open"),
             *_marks(location.single_km, "accent", "One alone", "dots"),
@@ -123,9 +124,9 @@ class LocatePage(Page):
         self._show_times(location)
         origin, place = found.origin, [frame.latitude, frame.longitude]
         is_preferred = bool(origin and [origin.latitude, origin.longitude] == place)
-        shifts = ", ".join(f"{s} {np.hypot(*km):.0f}" for s, km in location.left_out_km.items())
+        shifts = ", ".join(f"{s} {math.hypot(*km):.0f}" for s, km in location.left_out_km.items())
         singles = ", ".join(
-            f"{s} {np.hypot(*km[:2]):.0f} ± {km[2]:.0f}" for s, km in location.single_km.items()
+            f"{s} {math.hypot(*km[:2]):.0f} ± {km[2]:.0f}" for s, km in location.single_km.items()
         )
         self.say(
             OUT_OF_DATE * found.is_stale,

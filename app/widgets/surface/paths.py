@@ -70,24 +70,24 @@ def _map(curves: list[Curve], chosen: Curve | None) -> list[Series]:
     every = np.vstack([part for line in lines.values() for part in (line, _GAP)])
     coast = _coast_km(frame, int(np.nanmax(np.hypot(*every.T)) / 50.0) + 1)
     sites = {c.stations[-1]: lines[c.path][-1] for c in curves if c.path and c.stations}
+    east_km, north_km = np.reshape(list(sites.values()), (-1, 2)).T
     series = [
-        Series(*coast.T, "faint", framed=False),
-        Series(*every.T, "accent", style="line faint"),
-        Series(*np.reshape(list(sites.values()), (-1, 2)).T, style="open", notes=list(sites)),
+        Series(coast[:, 0], coast[:, 1], "faint", framed=False),
+        Series(every[:, 0], every[:, 1], "accent", style="line faint"),
+        Series(east_km, north_km, style="open", notes=list(sites)),
     ]
     if chosen and chosen.path:
-        series.append(Series(*lines[chosen.path].T, INKS[chosen.wave]))
+        series.append(Series(lines[chosen.path][:, 0], lines[chosen.path][:, 1], INKS[chosen.wave]))
     return series
 
 
 def _list(chosen_id: int | None, event_id: int | None, study: Study) -> _Listing:
     curves = [each for each in study.curves.values() if len(each.period_s)]
     chosen = max(curves, key=lambda c: (c.id == chosen_id, c.event_id == event_id), default=None)
-    model = chosen and study.structure.along_path(
-        chosen.wave,
-        np.geomspace(0.9 * chosen.period_s[0], 1.1 * chosen.period_s[-1], 60),
-        chosen.mode,
-    )
+    model = None
+    if chosen:
+        periods = np.geomspace(0.9 * chosen.period_s[0], 1.1 * chosen.period_s[-1], 60)
+        model = study.structure.along_path(chosen.wave, periods, chosen.mode)
     placed = [each for each in curves if each is chosen or not stored.is_provisional(each)]
     return _Listing(
         curves, stale_curves(study), chosen, study.structure.path_name, model, _map(placed, chosen)

@@ -45,7 +45,7 @@ def _load(study: Study, bundle: EventBundle) -> _Loaded:
     fit = study.finding(sources.SOURCE_FIT, bundle.event.id)
     is_stale = bool(fit and is_out_of_date(study, bundle, fit))
     echoes = spectra.depth_phases(study.project, bundle)
-    return _Loaded(bundle, found, azimuths, fit and fit.content, is_stale, echoes)
+    return _Loaded(bundle, found, azimuths, fit.content if fit else None, is_stale, echoes)
 
 
 def _delay_cycles(values: Spectrum) -> Floats:

@@ -132,7 +132,7 @@ def _content(best: Epicentre, agreement: Agreement | None, singles: dict[str, Ep
         "region_km": (agreement.region(best) if agreement else best.ellipse()).round(3).tolist(),
         "left_out_km": left_out,
         "single_km": {
-            site: stored_numbers([*frame.to_local(*each[:2]), each.error_km])
+            site: stored_numbers([*map(float, frame.to_local(*each[:2])), each.error_km])
             for site, each in singles.items()
         },
     }
@@ -152,7 +152,7 @@ def _origin(
         latitude=best.latitude,
         longitude=best.longitude,
         depth_fixed=True,
-        rms_s=agreement and float(np.sqrt(np.mean(agreement.residuals_s(*best[:2]) ** 2))),
+        rms_s=float(np.sqrt(np.mean(agreement.residuals_s(*best[:2]) ** 2))) if agreement else None,
         gap_deg=float(np.diff(around, append=around[0] + 360.0).max()),
         nearest_km=float(distance_km.min()),
         erh_km=best.error_km,

@@ -129,7 +129,7 @@ Passage = tuple[EventBundle, Curve, Curve]
 
 
 def _between(study: Study, name: str, passages: Sequence[Passage], notes: list[str]) -> Curve:
-    settings, curves, parents = study.settings(PairSettings), {}, []
+    settings, curves, parents = study.settings(PairSettings), {}, list[Curve]()
     for bundle, near, far in passages:
         origin, parents = located(bundle), [*parents, near, far]
         try:

@@ -18,7 +18,7 @@ def _is_stale(study: Study, curve: Curve, bundles: dict[int | None, EventBundle 
         return False
     if curve.event_id not in bundles:
         event = study.project.get(Event, curve.event_id)
-        bundles[curve.event_id] = event and event_bundle(study.project, event)
+        bundles[curve.event_id] = event_bundle(study.project, event) if event else None
     bundle = bundles[curve.event_id]
     try:
         if bundle and curve.method == GROUP:

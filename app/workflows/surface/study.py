@@ -31,14 +31,14 @@ class Study:
     ) -> None:
         """The `given` settings take the place of the project's, and become them."""
         self.project, self.progress, self.edit = project, progress, Edit("")
-        self._given = {type(each): each for each in given}
+        self._given, self._settings = given, {type(each): each for each in given}
         self.curves = {each.id: each for each in all_curves(project)}
         self.measured: dict[int, list[str]] = {}
         """By event, the faults that were met in measuring it."""
 
     def settings(self, kind: type[Kind]) -> Kind:
-        if not isinstance(chosen := self._given.get(kind), kind):
-            chosen = self._given[kind] = project_settings(self.project, kind)
+        if not isinstance(chosen := self._settings.get(kind), kind):
+            chosen = self._settings[kind] = project_settings(self.project, kind)
         return chosen
 
     def settings_record(self, *kinds: type[Settings]) -> dict[str, Any]:
@@ -81,8 +81,8 @@ class Study:
     def drop_curve(self, curve: Curve) -> None:
         self.edit.remove([self.curves.pop(curve.id).as_finding()])
 
-    def finding(self, kind: str, event_id: int | None) -> Finding | None:
-        own = self.project.records(Finding, event_id=event_id) if event_id else []
+    def finding(self, kind: str, event_id: int) -> Finding | None:
+        own = self.project.records(Finding, event_id=event_id)
         return next((each for each in reversed(own) if each.kind == kind), None)
 
     def for_each(
@@ -106,7 +106,7 @@ class Study:
         touched = {getattr(record, "event_id", None) for record in edit.puts}
         edit.label = label
         edit.event_id = touched.pop() if len(touched) == 1 and not edit.removals else None
-        for settings in self._given.values():
+        for settings in self._given:
             keep_settings(self.project, settings, edit)
         return edit
 

@@ -104,7 +104,7 @@ def _longest_s(component: Component) -> float:
 
 
 def _is_bare_gain(response: InstrumentResponse | str) -> bool:
-    return not isinstance(response, str) and np.ptp(np.angle(response.counts_per_m)) < 1e-6
+    return not isinstance(response, str) and float(np.ptp(np.angle(response.counts_per_m))) < 1e-6
 
 
 def _copies(sensor: Sensor) -> list[str]:
@@ -112,9 +112,9 @@ def _copies(sensor: Sensor) -> list[str]:
     return sorted(
         {
             each.codes[3]
-            for pair in combinations(sensor, 2)
-            if not pair[0].is_dead and np.array_equal(*(c.traces[0].samples for c in pair))
-            for each in pair
+            for a, b in combinations(sensor, 2)
+            if not a.is_dead and np.array_equal(a.traces[0].samples, b.traces[0].samples)
+            for each in (a, b)
         }
     )
 
