@@ -156,7 +156,7 @@ def _root(stack: Floats, water: int, love: bool, w: float, mode: int, guess: flo
         c += step
         if not low < c < high or (turn > 7 and turn % 2 == 0):
             c = 0.5 * (low + high) if is_trapped else ceiling
-    return 0.5 * (low + high)
+    return float(0.5 * (low + high))
 
 
 @kernel

@@ -169,12 +169,9 @@ class SourcePage(Page):
         """The one in the stereonet."""
         if (review := self.session.review) is None or self.selection.turned_source:
             return self.selection.turned_source
-        is_known = review.held_mechanism or review.is_fitted
-        return (
-            review.source
-            if is_known
-            else review.bundle.mechanism and Source.of(review.bundle.mechanism)
-        )
+        if review.held_mechanism or review.is_fitted:
+            return review.source
+        return Source.of(review.bundle.mechanism) if review.bundle.mechanism else None
 
     def _draw(self) -> None:
         if (loaded := self.loaded) is None or loaded.bundle.event.id != self.selection.event_id:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Flags
+from ...core.arrays import Flags, Floats
 from ...core.errors import RiftscopeError
 from ...core.magnitude.moment import moment_magnitude
 from ...core.mechanism import Source
@@ -39,6 +39,15 @@ def _described(problem: SourceProblem, trial: Trial) -> dict[str, float]:
         "moment_nm": trial.moment_nm,
         "misfit": trial.misfit,
     }
+
+
+def _depth_range_km(depths_km: Floats, allowed: Flags) -> list[float]:
+    """Each trial depth stands for those halfway to its neighbours."""
+    edges_km = np.concatenate(
+        [depths_km[:1], 0.5 * (depths_km[1:] + depths_km[:-1]), depths_km[-1:]]
+    )
+    first, last = np.flatnonzero(allowed)[[0, -1]]
+    return [round(float(edges_km[n]), 3) for n in (first, last + 1)]
 
 
 def _doubts(problem: SourceProblem, fit: SourceFit, allowed: Flags, is_held: bool) -> list[str]:
@@ -81,7 +90,7 @@ def _fit(study: Study, bundle: EventBundle) -> tuple[Finding, Source]:
         "by_depth": [_described(problem, each) for each in fit.by_depth],
         "rivals": [_described(problem, each) for each in fit.rivals],
         "depth_limit": fit.depth_limit,
-        "depth_range_km": problem.depths_km[allowed][[0, -1]].tolist(),
+        "depth_range_km": _depth_range_km(problem.depths_km, allowed),
         "moment_range_nm": list(fit.moment_range_nm),
         "moments_nm": {
             f"{each.station} {each.wave.capitalize()}": moment_nm
