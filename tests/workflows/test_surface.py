@@ -151,7 +151,7 @@ def test_amplitudes_leave_twins_that_first_motions_and_pp_remove(fresh, run):
     assert widths[1] < widths[0]
 
 
-def test_a_held_source_fits_only_the_moment_and_leaves_no_draft(fresh):
+def test_a_held_source_fits_only_the_moment_and_leaves_no_draft(fresh, run):
     with Project(fresh) as project:
         held = SpectrumSettings(keep_mechanism=True, keep_depth=True)
         edit, (outcome,) = fit_surface_sources(project, ["A1"], [held])
@@ -159,6 +159,9 @@ def test_a_held_source_fits_only_the_moment_and_leaves_no_draft(fresh):
         moments = list(outcome.result.content["moments_nm"].values())
         assert moments == pytest.approx([float(truth(fresh)["A1"]["moment_nm"])] * 8, rel=0.25)
         assert bundle_of(project, "A1").event.draft_mechanism_id is None
+    (freed,) = table(run("surface", "source", fresh, "--event", "A1", "--no-keep-depth"))
+    assert freed["notes"] == "The mechanism is held."
+    assert float(freed["depth_km"]) == pytest.approx(7.0, abs=3.0)
 
 
 def test_ms_and_mb_keep_the_catalogues_magnitude_and_take_corrections(located, run):

@@ -53,9 +53,14 @@ def _read(study: Study, bundle: EventBundle) -> _Located:
     )
 
 
-def _marks(places: dict[str, list[float]], ink: str, name: str, style: str) -> list[Series]:
+def _marks(
+    places: dict[str, list[float]], ink: str, name: str, style: str, clear_km: float = 0.0
+) -> list[Series]:
+    """Those within `clear_km` of the epicentre go unnamed, or the names would pile up."""
     north_km, east_km = np.reshape([each[:2] for each in places.values()], (-1, 2)).T
-    codes = [site.rpartition(".")[2] for site in places]
+    codes = [
+        site.rpartition(".")[2] * (math.hypot(*km[:2]) >= clear_km) for site, km in places.items()
+    ]
     return [Series(east_km, north_km, ink, name, style, notes=codes, framed=False)] * bool(places)
 
 
@@ -114,7 +119,7 @@ class LocatePage(Page):
             Series(reach, reach, style=""),
             Series(location.region_km[:, 1], location.region_km[:, 0], "p", "95% region"),
             Series([0.0], [0.0], "p", style="dots"),
-            *_marks(location.left_out_km, "text", "One left out", "open"),
+            *_marks(location.left_out_km, "text", "One left out", "open", 0.1 * reach[1]),
             *_marks(location.single_km, "accent", "One alone", "dots"),
         ]
         if known := found.reference:

@@ -286,9 +286,11 @@ class SourcePage(Page):
                 Series(depths_km, misfits, "accent", "On show"),
                 Series([depths_km[depth]], [misfits[depth]], "accent", style="dots"),
             ]
-        else:
+        elif not fit:
             series += [
                 Series(depths_km, np.ones(len(depths_km)), "faint"),
                 Series([depths_km[depth]], [1.0], "accent", style="dots"),
             ]
+        # With nothing to compare, it is only a slider for depth.
+        self.misfit.getAxis("left").setVisible(bool(misfits or fit))
         self.misfit.show_series(series, "Click a depth", refit=refit)

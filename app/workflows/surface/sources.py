@@ -55,6 +55,8 @@ def _doubts(problem: SourceProblem, fit: SourceFit, allowed: Flags, is_held: boo
     has_sense = any(each.fits_phase for each in problem.spectra) or problem.motions
     is_split = np.diff(np.flatnonzero(allowed)).max(initial=1) > 1
     doubts = {
+        "The mechanism is held.": is_held,
+        "The depth is held.": len(allowed) == 1,
         "Amplitudes alone cannot tell the sense of slip, nor the strike from its opposite.": (
             not (is_held or has_sense)
         ),
