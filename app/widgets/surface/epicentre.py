@@ -119,7 +119,7 @@ class LocatePage(Page):
             Series(reach, reach, style=""),
             Series(location.region_km[:, 1], location.region_km[:, 0], "p", "95% region"),
             Series([0.0], [0.0], "p", style="dots"),
-            *_marks(location.left_out_km, "text", "One left out", "open", 0.1 * reach[1]),
+            *_marks(location.left_out_km, "text", "One left out", "open", 0.1 * float(reach[1])),
             *_marks(location.single_km, "accent", "One alone", "dots"),
         ]
         if known := found.reference:
