@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
-from importlib.resources import as_file, files
 from typing import NamedTuple
 
 import numpy as np
@@ -16,21 +15,17 @@ from ..core.progress import Progress
 from ..core.records import Channel, Event, Model, Origin, Record, Response, Station
 from ..core.signal import Trace
 from ..core.surface import StructureSettings, size
-from ..core.surface.teleseismic import first_p
 from ..core.times import NS_PER_S, calendar_ns, iso_time, seconds_between, to_ns
+from ..core.traveltime.teleseismic import GlobalArrivals, TeleseismSettings
 from ..formats import source as files_read
-from ..formats.contents import Contents
 from ..formats.registry import read_source
 from ..formats.responses import keep_response
-from ..formats.tables.writer import write_csv
-from ..formats.waveforms import index_waveforms, write_miniseed
 from ..project import Edit, Project
-from ..project.waveform_index import file_record
 from .atlantic_records import Seismograph, ground_noise, surface_motion
+from .parts import NETWORK, published, published_path, stored_traces, write_truth
 
-TRUTH_FILE, REFERENCE = "synthetic-truth.csv", "R1"
+REFERENCE = "R1"
 QUALITIES = 170.0, 130.0
-_NETWORK = "XX"
 _LONG = Seismograph(size.MS.poles, 2e9, 0.05, 1.0)
 _SHORT = Seismograph(size.MB.poles, 2e10, 1.0, 20.0)
 _CHANNELS = {"LHZ": (0.0, -90.0), "LHN": (0.0, 0.0), "LHE": (90.0, 0.0), "SHZ": (0.0, -90.0)}
@@ -54,14 +49,9 @@ class Quake(NamedTuple):
         return moment_of_magnitude(self.magnitude)
 
 
-def _published(name: str) -> tuple[files_read.Source, Contents]:
-    with as_file(files("riftscope.resources") / "published" / f"{name}.csv") as path:
-        return (source := files_read.Source(path)), read_source(source)[1]
-
-
 def ocean_model(sea_km: float = 3.5, faster: float = 1.0) -> VelocityProfile:
     """The Norwegian Basin's, over PREM's deeper mantle, without which it traps no Love wave."""
-    basin = _published("norwegian-basin-model")[1].models[0].velocities
+    basin = published("norwegian-basin-model").models[0].velocities
     assert isinstance(basin, VelocityProfile)
     rows = np.transpose(
         [basin.depth_km, basin.vp_km_s, basin.vs_km_s or (), basin.density_g_cm3 or ()]
@@ -75,7 +65,7 @@ def ocean_model(sea_km: float = 3.5, faster: float = 1.0) -> VelocityProfile:
 
 def _quakes(stations: dict[str, Station], rng: np.random.Generator) -> Iterator[Quake]:
     """The published swarm, then three made up: a reference, and two in line with a pair."""
-    for bundle in _published("atlantic-1964-events")[1].events:
+    for bundle in published("atlantic-1964-events").events:
         (origin,) = bundle.origins
         plane = rng.normal((35.0, 50.0, -70.0), (12.0, 6.0, 15.0)).round().tolist()
         depth_km, magnitude = round(rng.uniform(6.0, 14.0), 1), round(rng.uniform(4.6, 5.0), 2)
@@ -118,7 +108,7 @@ def _instruments(stations: list[Station], source: files_read.Source) -> Iterator
         digest = keep_response(source, code, response, kept)
         for station in stations:
             yield Channel(
-                network=_NETWORK,
+                network=NETWORK,
                 station=station.code,
                 location="",
                 code=code,
@@ -132,14 +122,15 @@ def _instruments(stations: list[Station], source: files_read.Source) -> Iterator
 
 def _p_wave(quake: Quake, station: Station, distance_km: float, rng: np.random.Generator) -> Trace:
     """A plain wavelet, as large as is usual for the moment. It has no radiation pattern."""
-    p_s, rate_hz = first_p(distance_km, quake.depth_km)[0], _SHORT.sample_rate_hz
+    earth, rate_hz = GlobalArrivals(TeleseismSettings(ellipticity=False)), _SHORT.sample_rate_hz
+    p_s = float(earth.rays("P", quake[2:5], [(station.latitude, station.longitude, 0.0)]).time_s[0])
     time_s = np.arange(180 * rate_hz) / rate_hz - 90.0 + round(p_s) - p_s
     of_one_nm = size.body_magnitude(1.0, 1.0, distance_km / KM_PER_DEGREE, quake.depth_km)
     mb = 0.65 * quake.magnitude + 1.5 + rng.normal(0.0, 0.1)
     wavelet = np.sin(2.0 * np.pi * time_s) * np.exp(-(((time_s - 2.5) / 1.5) ** 2))
     ground_m = 1e-9 * (10.0 ** (mb - of_one_nm) * wavelet + rng.normal(0.0, 3.0, len(time_s)))
     start_ns = quake.time_ns + to_ns(round(p_s) - 90)
-    return Trace(_NETWORK, station.code, "", "SHZ", start_ns, rate_hz, _SHORT.counts(ground_m))
+    return Trace(NETWORK, station.code, "", "SHZ", start_ns, rate_hz, _SHORT.counts(ground_m))
 
 
 def _records(station: Station, quakes: list[Quake], rng: np.random.Generator) -> list[Trace]:
@@ -161,7 +152,7 @@ def _records(station: Station, quakes: list[Quake], rng: np.random.Generator) ->
         if quake.name[0] != "U":
             traces.append(_p_wave(quake, station, distance_km, rng))
     return traces + [
-        Trace(_NETWORK, station.code, "", code, _START_NS, 1.0, _LONG.counts(samples))
+        Trace(NETWORK, station.code, "", code, _START_NS, 1.0, _LONG.counts(samples))
         for code, samples in zip(_CHANNELS, ground, strict=False)
     ]
 
@@ -185,25 +176,18 @@ def _catalogued(quake: Quake, rng: np.random.Generator) -> list[Record]:
 
 def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
     """Writes the records into the project's folder. Returns the edit and the model."""
-    rng, (source, listed) = np.random.default_rng(1964), _published("atlantic-1964-stations")
-    stations = [replace(each, network=_NETWORK) for each in listed.stations]
+    with published_path("atlantic-1964-stations") as path:
+        source = files_read.Source(path)
+        rng, listed = np.random.default_rng(1964), read_source(source)[1]
+    stations = [replace(each, network=NETWORK) for each in listed.stations]
     quakes = list(_quakes({each.code: each for each in stations}, rng))
     model = Model(name="Norwegian Basin", profile=ocean_model())
     edit = Edit("Build the example").put(model, *stations, *_instruments(stations, source))
     edit.put(*(record for quake in quakes for record in _catalogued(quake, rng)))
     edit.options[StructureSettings.__name__] = asdict(StructureSettings(reference_event=REFERENCE))
-    (folder := project.folder / "synthetic-records").mkdir(exist_ok=True)
     for done, station in enumerate(stations):
         progress(done, len(stations), "Making synthetic records")
-        write_miniseed(_records(station, quakes, rng), path := folder / f"{station.code}.mseed")
-        file, spans = (
-            file_record(project, path, "MSEED"),
-            index_waveforms(files_read.Source(path), "MSEED").spans,
-        )
-        edit.put(file, *(replace(span, file_id=file.id) for span in spans))
-    header = "event time latitude longitude depth_km strike dip rake moment_nm"
+        edit.put(*stored_traces(project, station.code, _records(station, quakes, rng)))
     truth = [[q.name, iso_time(q.time_ns), *q[2:5], *q.plane, q.moment_nm] for q in quakes]
-    with (project.folder / TRUTH_FILE).open("w", encoding="utf-8", newline="") as stream:
-        write_csv(iter([header.split(), *truth]), stream, synthetic=True)
-    project.set_state(preferences={"workspace": "surface"})
+    write_truth(project, "event time latitude longitude depth_km strike dip rake moment_nm", truth)
     return edit, model

@@ -17,6 +17,7 @@ GROUP, TWO_STATION, SINGLE_STATION, IMPORTED = (
     "imported",
 )
 """How a curve came to be."""
+_PLAIN = ("wave", "kind", "mode", "method", "details")
 _COLUMNS = ("period_s", "velocity_km_s", "error_km_s")
 
 
@@ -59,7 +60,7 @@ class Curve:
         return cls(**content, **{name: getattr(finding, name) for name in _SHARED})
 
     def as_finding(self) -> Finding:
-        content = {name: getattr(self, name) for name in ("wave kind mode method details").split()}  # noqa: SIM905
+        content = {name: getattr(self, name) for name in _PLAIN}
         content |= {name: list(getattr(self, name)) for name in ("stations", "path", "notes")}
         content |= {name: stored_numbers(getattr(self, name)) for name in _COLUMNS}
         return Finding(

@@ -13,7 +13,6 @@ from ...core.progress import Progress, no_progress
 from ...core.records import Event, Magnitude, Origin, StationMagnitude, digest_of
 from ...core.settings import Settings
 from ...core.surface import SizeSettings, dispersion, size
-from ...core.surface.teleseismic import first_p
 from ...core.times import to_ns
 from ...core.version import VERSION
 from ...core.wording import counted
@@ -23,7 +22,7 @@ from ..batch import Outcome, chosen_events
 from .measuring import current_curves, group_digest, usable_curves
 from .structure import standard_model
 from .study import Study, located
-from .trains import Route, UnreadableError, Wanted, load_trains, recorded_routes
+from .trains import Route, UnreadableError, Wanted, first_p, load_trains, recorded_routes
 
 METHOD = "teleseismic"
 _FASTEST_KM_S, _SLOWEST_KM_S, _COVERED_KM_S = 4.3, 2.5, 2.9
@@ -68,7 +67,7 @@ def _station(study: Study, origin: Origin, route: Route, scale: size.Scale) -> S
         wanted = Wanted(6.0, 60.0, distance_km / _FASTEST_KM_S, distance_km / _SLOWEST_KM_S, 900.0)
         needed_s = distance_km / _COVERED_KM_S
     else:
-        p_s = first_p(distance_km, depth_km)[0]
+        p_s = first_p(origin, route.station)[0]
         wanted, needed_s = Wanted(0.2, 4.0, p_s - 5.0, p_s + 30.0, 60.0), p_s + 10.0
     records = load_trains(study.project, origin.time_ns, route, wanted, vertical_only=True)
     if (train := records.trains.get("rayleigh")) is None:

@@ -17,7 +17,6 @@ from ...core.surface.layers import EARTH_RADIUS_KM, WAVES, seafloor_km
 from ...core.surface.phase_velocity import NEAR_NODE
 from ...core.surface.radiation import triangle_spectrum
 from ...core.surface.source_fit import DepthPhase, ObservedSpectrum, SourceProblem, echo_delay_s
-from ...core.surface.teleseismic import first_p
 from ...core.surface.train import standard_periods
 from ...core.times import seconds_between
 from ...formats.contents import EventBundle
@@ -26,7 +25,7 @@ from ..review import review_event, site_name
 from .measuring import spectrum_of, usable_curves
 from .phases import AROUND_DEG, known_moment_nm, source_facts
 from .study import Study, located
-from .trains import Route
+from .trains import first_p
 
 DEPTH_PHASE = "pP-P"
 _MOST_DEPTHS, _NEAR_KM = 50, 1000.0
@@ -100,7 +99,7 @@ def _echoes(
         try:
             if (station := study.project.stations.find(*split_name(site), origin.time_ns)) is None:
                 raise RiftscopeError("no such station")
-            slowness = first_p(Route.of(origin, station).distance_km, origin.depth_km or 10.0)[1]
+            slowness = first_p(origin, station)[1]
         except RiftscopeError as error:
             notes.append(f"{phase} at {site} is not used: {error}.")
             continue

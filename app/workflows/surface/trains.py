@@ -15,6 +15,7 @@ from ...core.signal.rotation import Approach, rotated
 from ...core.surface import Train
 from ...core.surface.train import corrected_band_s, ground_displacement, taper_length_s
 from ...core.times import seconds_between, to_ns
+from ...core.traveltime.teleseismic import GlobalArrivals, TeleseismSettings
 from ...project import Project
 from ...project.waveform_index import spans_within
 from ..waveforms import Sensor, load_records
@@ -34,6 +35,16 @@ class Route(NamedTuple):
         ends = (origin.latitude, origin.longitude), (station.latitude, station.longitude)
         back_deg = distance_azimuth(*ends[1], *ends[0])[1]
         return cls(station, *map(float, (*distance_azimuth(*ends[0], *ends[1]), back_deg)))
+
+
+def first_p(origin: Origin, station: Station) -> tuple[float, float]:
+    """The travel time in s and the slowness in s/km of the first P wave in ak135."""
+    source = origin.latitude, origin.longitude, origin.depth_km or 0.0
+    plain = GlobalArrivals(TeleseismSettings(ellipticity=False, station_height=False))
+    rays = plain.rays("P", source, [(station.latitude, station.longitude, 0.0)])
+    if np.isnan(rays.time_s[0]):
+        raise RiftscopeError("no P wave arrives at this distance")
+    return float(rays.time_s[0]), float(rays.slowness_s_km[0])
 
 
 class Wanted(NamedTuple):
