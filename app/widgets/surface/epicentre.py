@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from ...core.arrays import Floats
 from ...core.errors import RiftscopeError
@@ -15,11 +16,10 @@ from ...workflows.options import change_settings, project_settings
 from ...workflows.surface.locating import LOCATION, SurfaceLocation
 from ...workflows.surface.staleness import is_out_of_date
 from ...workflows.surface.study import Study
-from ..common.chart import Chart, Series
-from ..common.colours import ColourBar
+from ..common.chart import Chart, Raster, Series
 from ..common.controls import label, narrow, offer, stretch
 from ..common.session import Session
-from .page import OUT_OF_DATE, ImageChart, Page, shading
+from .page import OUT_OF_DATE, Page, shading
 
 _STATION_INKS = ("p", "s", "accent", "text", "warning", "muted")
 
@@ -67,11 +67,9 @@ def _marks(
 class LocatePage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.map = ImageChart("East (km)", "North (km)", session.is_synthetic)
+        self.map = Chart("East (km)", "North (km)", session.is_synthetic)
         self.times = Chart("Reference group velocity (km/s)", "Origin time (s)")
         self.map.box.setAspectLocked(True)
-        self.bar = ColourBar()
-        self.bar.setFixedWidth(170)
         self.toolbar.addWidget(label(" Reference "))
         self.reference = narrow(
             self.add_chooser([], "The event that calibrates the paths", self._choose)
@@ -83,7 +81,6 @@ class LocatePage(Page):
         self.place(self.times, 1, 0)
         self.plots.setRowStretch(0, 5)
         self.plots.setRowStretch(1, 2)
-        self.foot.addWidget(self.bar)
 
     def _choose(self) -> None:
         project, name = self.session.project, self.reference.currentData()
@@ -101,31 +98,32 @@ class LocatePage(Page):
         offer(self.reference, {"None": None} | {name: name for name in sorted(names)}, current)
         self.compute_for_event(_read, self._show)
 
-    def clear(self, advice: str) -> None:
-        super().clear(advice)
-        self.bar.show_scale(None)
-
     def _show(self, found: _Located) -> None:
         location, frame, steps_km = found.location, found.location.frame, found.steps_km
         self.clear("")
+        raster = None
         if found.misfit_s is not None:
             scale = shading(
                 float(np.percentile(found.misfit_s, 60.0)), "Origin times' rms (s)", True
             )
-            self.map.show_image(steps_km, steps_km, found.misfit_s, scale)
-            self.bar.show_scale(scale)
-        reach = 0.45 * steps_km[[0, -1]]
+            raster = Raster(steps_km, steps_km, found.misfit_s, scale)
+        reach_km = 0.45 * float(steps_km[-1])
         series = [
-            Series(reach, reach, style=""),
             Series(location.region_km[:, 1], location.region_km[:, 0], "p", "95% region"),
             Series([0.0], [0.0], "p", style="dots"),
-            *_marks(location.left_out_km, "text", "One left out", "open", 0.1 * float(reach[1])),
+            *_marks(location.left_out_km, "text", "One left out", "open", 0.1 * reach_km),
             *_marks(location.single_km, "accent", "One alone", "dots"),
         ]
         if known := found.reference:
             place = list(map(float, frame.to_local(known.latitude, known.longitude)))
             series += _marks({"Reference": place}, "muted", "", "dots")
-        self.map.show_series(series, f"About {frame.latitude:.3f}°, {frame.longitude:.3f}°")
+        self.map.show_series(
+            series,
+            f"About {frame.latitude:.3f}°, {frame.longitude:.3f}°",
+            refit=False,
+            raster=raster,
+        )
+        self.map.fit(QRectF(-reach_km, -reach_km, 2.0 * reach_km, 2.0 * reach_km))
         self._show_times(location)
         origin, place = found.origin, [frame.latitude, frame.longitude]
         is_preferred = bool(origin and [origin.latitude, origin.longitude] == place)

@@ -17,13 +17,12 @@ from ...workflows.surface import measuring
 from ...workflows.surface.measuring import Guides, RidgeWork
 from ...workflows.surface.study import Study
 from ...workflows.surface.trains import Route, recorded_routes
-from ..common.chart import Chart, Series
-from ..common.colours import ColourBar
+from ..common.chart import Chart, Raster, Series
 from ..common.controls import button, offer, stretch
 from ..common.painting import nearest
 from ..common.plot import Drag
 from ..common.session import Session
-from .page import OUT_OF_DATE, PERIOD, WAVE_CHOICES, ImageChart, Page, shading
+from .page import OUT_OF_DATE, PERIOD, WAVE_CHOICES, Page, shading
 
 Band = Sequence[float] | None
 _SAME_FILTER = 0.04
@@ -66,10 +65,9 @@ def _load(
 class MeasurePage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.image = ImageChart(PERIOD, "Group velocity (km/s)", session.is_synthetic, log_x=True)
+        self.image = Chart(PERIOD, "Group velocity (km/s)", session.is_synthetic, log_x=True)
         self.train = Chart("Time after the origin (s)", "Ground (µm)")
-        self.image.legend_corner, self.bar = (1.0, 1.0), ColourBar()
-        self.bar.setFixedWidth(170)
+        self.image.legend_corner = (0.0, 0.0)
         self.station = self.add_chooser([], "The station", self._choose_station)
         self.wave = self.add_chooser(list(WAVE_CHOICES), "The wave", self.refresh)
         self.reset = button("Automatic")
@@ -81,7 +79,6 @@ class MeasurePage(Page):
         self.place(self.train, 1, 0)
         self.plots.setRowStretch(0, 5)
         self.plots.setRowStretch(1, 2)
-        self.foot.addWidget(self.bar)
         self.record: _Record | None = None
         self.work: RidgeWork | None = None
         self.found: GroupMeasurement | None = None
@@ -107,7 +104,6 @@ class MeasurePage(Page):
     def clear(self, advice: str) -> None:
         super().clear(advice)
         self.work = self.found = self._framed = None
-        self.bar.show_scale(None)
         self.reset.setEnabled(False)
 
     def _loaded(self, record: _Record) -> None:
@@ -121,10 +117,7 @@ class MeasurePage(Page):
             faults = (each for each in (work, *record.works.values()) if isinstance(each, str))
             self.clear(f"{record.site} is not used: {next(faults, 'it has no such record')}.")
             return
-        self.work, image = work, work.image
-        scale = shading(1.0, "Envelope / its greatest")
-        self.image.show_image(image.period_s, image.velocity_km_s, image.amplitude.T, scale)
-        self.bar.show_scale(scale)
+        self.work = work
         self._show(work, work.guides, work.band_s, record.found)
 
     def _edges_s(self) -> Sequence[float]:
@@ -152,7 +145,9 @@ class MeasurePage(Page):
             *(Series([each] * 2, speeds, "accent") for each in band_s or self._edges_s()),
             *(Series([period_s], [speed], "text", style="open") for period_s, speed in guides),
         ]
-        self.image.show_series(series, refit=False)
+        scale = shading(1.0, "Envelope / its greatest")
+        raster = Raster(np.log10(image.period_s), image.velocity_km_s, image.amplitude.T, scale)
+        self.image.show_series(series, refit=False, raster=raster)
         train, is_other = image.train, self._framed != (self.record.key, work.wave)
         trains = [
             Series(

@@ -1,13 +1,10 @@
 """What the pages of the surface-wave workspace have in common."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import numpy as np
-from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QPushButton, QWidget
 
-from ...core.arrays import Floats
 from ...core.errors import RiftscopeError
 from ...core.records import Event
 from ...formats.contents import EventBundle
@@ -16,8 +13,6 @@ from ...workflows.surface.study import Study
 from ..common.chart import Chart
 from ..common.colours import ColourScale
 from ..common.controls import action_button, chooser, label
-from ..common.painting import draw_image
-from ..common.plot import Viewport
 from ..common.session import Session
 from ..common.theme import DARK, theme
 from ..common.view import View
@@ -34,31 +29,6 @@ def shading(high: float, title: str, marks_low: bool = False) -> ColourScale:
     is_dark = theme() is DARK
     name = "oslo" if is_dark != marks_low else "oslo_r"
     return ColourScale(name, 0.0, high, title, part=(12, 135) if is_dark else (115, 255))
-
-
-class ImageChart(Chart):
-    """A chart over an image whose cells are even along its axes."""
-
-    def __init__(self, bottom: str, left: str, synthetic: bool, log_x: bool = False) -> None:
-        super().__init__(bottom, left, synthetic, log_x)
-        self._image: tuple[Floats, Any] | None = None
-        self.add_layer(self._draw_image)
-
-    def show_image(self, x: Floats, y: Floats, values: Floats, scale: ColourScale) -> None:
-        """`values` are by [y, x]."""
-        ends = self.on_axes([[x[0], y[0]], [x[-1], y[-1]]])
-        half = 0.5 * (ends[1] - ends[0]) / (len(x) - 1, len(y) - 1)
-        self._image = ends + np.array([-half, half]), scale.colours(np.ascontiguousarray(values))
-
-    def show_series(
-        self, series: Any, caption: str = "", advice: str = "", refit: bool = True
-    ) -> None:
-        self._image = self._image if series else None
-        super().show_series(series, caption, advice, refit)
-
-    def _draw_image(self, painter: QPainter, viewport: Viewport) -> None:
-        if self._image:
-            draw_image(painter, viewport.pixels(*self._image[0].T), self._image[1])
 
 
 class Page(View):
