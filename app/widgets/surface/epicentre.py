@@ -103,9 +103,7 @@ class LocatePage(Page):
         self.clear("")
         raster = None
         if found.misfit_s is not None:
-            scale = shading(
-                float(np.percentile(found.misfit_s, 60.0)), "Origin times' rms (s)", True
-            )
+            scale = shading(float(np.percentile(found.misfit_s, 60.0)), "Misfit (s)", True)
             raster = Raster(steps_km, steps_km, found.misfit_s, scale)
         reach_km = 0.45 * float(steps_km[-1])
         series = [

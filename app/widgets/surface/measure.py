@@ -145,7 +145,7 @@ class MeasurePage(Page):
             *(Series([each] * 2, speeds, "accent") for each in band_s or self._edges_s()),
             *(Series([period_s], [speed], "text", style="open") for period_s, speed in guides),
         ]
-        scale = shading(1.0, "Envelope / its greatest")
+        scale = shading(1.0, "Envelope (0–1)")
         raster = Raster(np.log10(image.period_s), image.velocity_km_s, image.amplitude.T, scale)
         self.image.show_series(series, refit=False, raster=raster)
         train, is_other = image.train, self._framed != (self.record.key, work.wave)
