@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import RiftscopeError
 from ..geodesy import LocalFrame, distance_azimuth
+from .layers import EARTH_RADIUS_KM
 
 FEWEST_STATIONS = 3
 CONFIDENCE_95 = 5.991
@@ -50,6 +51,17 @@ class Epicentre(NamedTuple):
     time_s: float
     covariance: Floats
     """Of north and east in km and time in s."""
+
+    @property
+    def error_km(self) -> float:
+        """One sigma: the root of the north and east variances' sum."""
+        return float(np.sqrt(np.trace(self.covariance[:2, :2])))
+
+    def ellipse(self) -> Floats:
+        """The 95% region if errors were linear, as rows of north and east in km."""
+        turn = np.linspace(0.0, 2.0 * np.pi, 73)
+        axes = np.linalg.cholesky(CONFIDENCE_95 * self.covariance[:2, :2])
+        return np.asarray((axes @ [np.cos(turn), np.sin(turn)]).T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,11 +116,10 @@ class Agreement:
 
     def region(self, best: Epicentre) -> Floats:
         """The outline of the 95% region, as rows of north and east in km from the epicentre."""
-        frame, turn = LocalFrame(*best[:2]), np.linspace(0.0, 2.0 * np.pi, 73)
         # Rays spread as the error ellipse is, so that a long thin region keeps its tips.
-        rays = np.linalg.cholesky(best.covariance[:2, :2]) @ [np.cos(turn), np.sin(turn)]
+        frame, rays = LocalFrame(*best[:2]), best.ellipse().T
         level = self.chi_square(*best[:2]) + CONFIDENCE_95
-        low, high = np.zeros(len(turn)), np.full(len(turn), 16.0)
+        low, high = np.zeros(rays.shape[1]), np.full(rays.shape[1], 8.0)
         for _ in range(14):
             middle = 0.5 * (low + high)
             inside = self.chi_square(*frame.to_geographic(*(middle * rays))) < level
@@ -132,7 +143,7 @@ def locate_by_agreement(
     ]
     agreement = Agreement(arrivals, np.hypot(own_s, path_error_s))
     best = agreement.descend(*best[:2])
-    excess = agreement.chi_square(*best[:2]) / max(len(arrivals) - FEWEST_STATIONS, 1)
+    excess = float(agreement.chi_square(*best[:2])) / max(len(arrivals) - FEWEST_STATIONS, 1)
     agreement = Agreement(arrivals, agreement.errors_s * np.sqrt(max(excess, 1.0)))
     best = agreement.descend(*best[:2])
     if (away_km := float(np.hypot(*around.to_local(*best[:2])))) > reach_km:
@@ -163,5 +174,5 @@ def locate_from_one(
     away = np.radians(float(distance_azimuth(latitude, longitude, *station)[1]) + 180.0)
     along = np.array([[np.cos(away), 0.0], [np.sin(away), 0.0], [0.0, 1.0]])
     across = np.array([-np.sin(away), np.cos(away), 0.0]) * np.radians(azimuth_error_deg)
-    across *= 6371.0 * np.sin(distance_km / 6371.0)
+    across *= EARTH_RADIUS_KM * np.sin(distance_km / EARTH_RADIUS_KM)
     return Epicentre(latitude, longitude, time_s, along @ line @ along.T + np.outer(across, across))

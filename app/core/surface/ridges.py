@@ -16,6 +16,7 @@ _VELOCITIES = 240
 _QUIET_SHARE = 0.3
 _FARTHEST_FROM_CENTRE = 0.15
 _HOLE = 0.5
+_EXPECTED_WITHIN_S = 80.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +82,19 @@ def frequency_time(train: Train, settings: DispersionSettings | None = None) -> 
     return FrequencyTime(train, periods, sharpness, analytic, velocities, image, noise)
 
 
-def _best_path(image: FrequencyTime, guides: Sequence[Sequence[float]]) -> Ints:
+def _best_path(
+    image: FrequencyTime, guides: Sequence[Sequence[float]], expected_s: Floats | None
+) -> Ints:
     """The smooth path through the most energy that passes every guide."""
     gain, logs = np.nan_to_num(image.amplitude) ** 2, np.log(image.velocity_km_s)
+    if expected_s is not None and not guides:
+        late_s = image.train.distance_km / image.velocity_km_s - expected_s[:, None]
+        gain *= np.exp(-0.5 * np.minimum((late_s / _EXPECTED_WITHIN_S) ** 2, 16.0))
+        gain /= np.maximum(gain.max(axis=1, keepdims=True), 1e-300)
+    if guides:
+        # Every crest counts alike, or the path would leave a weak ridge as soon as it could.
+        around = np.lib.stride_tricks.sliding_window_view(np.pad(gain, ((0, 0), (16, 16))), 33, 1)
+        gain = 0.02 * gain + gain / np.maximum(around.max(axis=2), 1e-300)
     for period_s, velocity in guides:
         row = np.abs(np.log(image.period_s / period_s)).argmin()
         gain[row] = -1e4 * np.abs(logs - np.log(velocity))
@@ -140,19 +151,22 @@ def track_ridge(
     settings: DispersionSettings | None = None,
     guides: Sequence[Sequence[float]] = (),
     band_s: Sequence[float] | None = None,
+    expected_s: Floats | None = None,
 ) -> Ridge:
     """Follow the ridge through `guides`, each a period and a velocity.
 
-    A `band_s` chosen by hand overrules the tests of noise, path length and continuity.
+    A `band_s` chosen by hand overrules the tests of noise, path length and continuity. Without
+    guides, a train near the times `expected_s`, one for each filter, goes before a stronger one.
     """
     settings, train, width_s = settings or DispersionSettings(), image.train, image.width_s
-    starts_s = train.distance_km / image.velocity_km_s[_best_path(image, guides)]
+    starts_s = train.distance_km / image.velocity_km_s[_best_path(image, guides, expected_s)]
     time_s, period_s, height, spread_s = nearest_peaks(train, image.analytic, starts_s)
     velocity, snr = train.distance_km / time_s, height / image.noise
     room_s = np.minimum(time_s - train.start_s, train.times_s[-1] - time_s) - train.taper_s
     faults = {
+        "too much noise": (snr < settings.least_snr) & (band_s is None),
         "no peak between the slowest and the fastest velocity": ~(
-            (velocity >= settings.slowest_km_s) & (velocity <= settings.fastest_km_s)
+            (velocity >= settings.slowest_km_s) & (velocity <= image.velocity_km_s[-1])
         ),
         "the record ends too close to the waves": room_s < width_s,
         "no energy at the filter's period": (
@@ -160,7 +174,6 @@ def track_ridge(
         ),
     }
     if band_s is None:
-        faults["too much noise"] = snr < settings.least_snr
         faults["the path is too few wavelengths long"] = (
             time_s < settings.least_wavelengths * period_s
         )

@@ -40,6 +40,11 @@ class ObservedSpectrum:
     is_calibrated: bool = False
     fits_phase: bool = False
 
+    def moment_nm(self, tensor: Floats, depth: int) -> float:
+        predicted = np.maximum(np.abs(self.terms[:, depth] @ tensor[PAIRS]), 1e-60)
+        logs = np.log(self.observed.amplitude_m_s / predicted)
+        return float(np.exp(np.average(logs, weights=self.weights())))
+
     def weights(self, times: float = 1.0) -> Floats:
         error = np.hypot(times * _MODEL_ERROR[self.is_calibrated], self.observed.error)
         return np.asarray(_INDEPENDENT / error**2)
@@ -134,10 +139,10 @@ class SourceProblem:
         apart = observed - 0.5 * np.log(power)
         log_moment = apart @ weights / weights.sum()
         misfit = (apart - log_moment[:, None]) ** 2 @ weights + self._phase_misfit(predicted)
-        if self.motions:
-            rays = ray_vectors(self.motions)
+        if motions := self.motions:
+            rays = ray_vectors(motions)
             radiation = (rays[:, PAIRS[0]] * rays[:, PAIRS[1]] * [1, 1, 1, 2, 2, 2]) @ tensors
-            signs, shares = np.transpose([(m.polarity, min(m.weight, 1.0)) for m in self.motions])
+            signs, shares = np.transpose([(m.polarity, min(m.weight, 1.0)) for m in motions])
             misfit += _WRONG_POLARITY * shares @ (radiation * signs[:, None] < 0.0)
         misfit += sum(((e.predicted_s[depth] - e.delay_s) / e.error_s) ** 2 for e in self.echoes)
         return misfit, np.exp(log_moment)
@@ -148,12 +153,7 @@ class SourceProblem:
 
     def station_moments_nm(self, tensor: Floats, depth: int) -> list[float]:
         """What each spectrum alone makes of the moment."""
-        return [
-            float(np.exp(np.average(np.log(ratio), weights=each.weights())))
-            for each in self.spectra
-            for predicted in [np.maximum(np.abs(each.terms[:, depth] @ tensor[PAIRS]), 1e-60)]
-            for ratio in [each.observed.amplitude_m_s / predicted]
-        ]
+        return [each.moment_nm(tensor, depth) for each in self.spectra]
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +164,8 @@ class SourceFit:
     """Other mechanisms that the data allow."""
     scale: float
     """Chi-square for each degree of freedom, if above 1: the limits are widened by it."""
+    moment_range_nm: tuple[float, float]
+    """At 95%, with what depth and mechanism can trade against it."""
 
     @property
     def best(self) -> Trial:
@@ -182,8 +184,12 @@ def _best_of(problem: SourceProblem, trials: Orientations, depth: int) -> Trial:
 
 
 def _refined(problem: SourceProblem, start: DoubleCouple, depth: int) -> Trial:
-    rough = _best_of(problem, orientations_around(start, 3.0), depth)
-    return _best_of(problem, orientations_around(rough.mechanism, 0.8), depth)
+    best = _best_of(problem, orientations_around(start, 4.0), depth)
+    for _ in range(8):
+        before, best = best, _best_of(problem, orientations_around(best.mechanism, 1.0), depth)
+        if best.misfit > before.misfit - 0.05:
+            break
+    return best
 
 
 def _twins(mechanism: DoubleCouple) -> list[DoubleCouple]:
@@ -211,16 +217,20 @@ def fit_source(
     scale = max(best.misfit / max(problem.readings - unknowns, 1.0), 1.0)
     if tensor is None:
         # The whole grid too, for the long valleys that few stations leave.
-        grid = all_orientations(10.0)
-        misfit, moment_nm = problem.judge(grid.tensors, best.depth)
-        found += [
-            Trial(float(misfit[n]), best.depth, float(moment_nm[n]), grid[n])
-            for n in np.argsort(misfit)[:200].tolist()
-        ]
+        for grid in (all_orientations(5.0), orientations_around(best.mechanism, 2.0)):
+            misfit, moment_nm = problem.judge(grid.tensors, best.depth)
+            found += [
+                Trial(float(misfit[n]), best.depth, float(moment_nm[n]), grid[n])
+                for n in np.argsort(misfit)[:300].tolist()
+            ]
+    room = [(best.misfit + _DEPTH_95 * scale - t.misfit, t.moment_nm) for t in (*found, *by_depth)]
+    spare, moments_nm = np.transpose([each for each in room if each[0] >= 0.0])
+    factors = np.exp(np.sqrt(spare / sum(each.weights().sum() for each in problem.spectra)))
+    moment_range_nm = float((moments_nm / factors).min()), float((moments_nm * factors).max())
     distinct = [best]
     for each in sorted(found, key=lambda each: each.misfit):
         if each.misfit > best.misfit + _SOURCE_95 * scale or len(distinct) > _MOST_RIVALS:
             break
         if all(kagan_angle_deg(each.mechanism, o.mechanism) > _DISTINCT_DEG for o in distinct):
             distinct.append(each)
-    return SourceFit(by_depth, distinct[1:], scale)
+    return SourceFit(by_depth, distinct[1:], scale, moment_range_nm)
