@@ -28,6 +28,11 @@ if TYPE_CHECKING:
     from .workflows.receiver import compute_receiver_functions, invert_receiver_functions
     from .workflows.statistics import catalogue_statistics
     from .workflows.stress import fit_stress
+    from .workflows.surface.locating import locate_from_surface_waves
+    from .workflows.surface.measuring import measure_dispersion
+    from .workflows.surface.phases import measure_phase_velocity
+    from .workflows.surface.sizing import measure_teleseismic_magnitudes
+    from .workflows.surface.sources import fit_surface_sources
     from .workflows.tomography import (
         BuildSettings,
         build_model,
@@ -70,14 +75,19 @@ __all__ = [
     "fit_mechanisms",
     "fit_plane_waves",
     "fit_stress",
+    "fit_surface_sources",
     "import_files",
     "invert_minimum_1d",
     "invert_receiver_functions",
     "invert_tomography",
     "locate_by_array",
     "locate_events",
+    "locate_from_surface_waves",
+    "measure_dispersion",
     "measure_magnitudes",
+    "measure_phase_velocity",
     "measure_ratios",
+    "measure_teleseismic_magnitudes",
     "orient_sensors",
     "place_instruments",
     "propose_reversals",
@@ -100,6 +110,11 @@ _HOMES = {
     "workflows.mechanisms": "fit_mechanisms fit_composite",
     "workflows.ratios": "measure_ratios",
     "workflows.stress": "fit_stress",
+    "workflows.surface.locating": "locate_from_surface_waves",
+    "workflows.surface.measuring": "measure_dispersion",
+    "workflows.surface.phases": "measure_phase_velocity",
+    "workflows.surface.sizing": "measure_teleseismic_magnitudes",
+    "workflows.surface.sources": "fit_surface_sources",
     "workflows.tomography": (
         "BuildSettings build_model compare_rays invert_minimum_1d invert_tomography "
         "run_recovery_test"

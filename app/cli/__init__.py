@@ -62,6 +62,7 @@ COMMANDS = (
     "compare-rays",
     "receiver",
     "array",
+    "surface",
     "relink",
     "undo",
     "redo",

@@ -37,6 +37,13 @@ EXAMPLES = {
         synthetic=True,
         workspace="array",
     ),
+    "atlantic": Example(
+        "Atlantic 1964 (synthetic)",
+        "Six earthquakes on the Reykjanes Ridge that only surface waves show, on four real "
+        "stations with synthetic records. Measure, locate and size them, and find their depths.",
+        synthetic=True,
+        workspace="surface",
+    ),
     "unterhaching": Example(
         "Unterhaching 2010",
         "Real records of small earthquakes at a geothermal plant near Munich, on four stations, "

@@ -81,6 +81,8 @@ def evaluate_response(stationxml: str, nyquist_hz: float) -> InstrumentResponse:
         unit = str(
             (stages[0].input_units if stages else None) or getattr(overall, "input_units", "")
         ).upper()
+        if dead := [stage.stage_sequence_number for stage in stages if stage.stage_gain == 0.0]:
+            raise RiftscopeError(f"stage {dead[0]} of the response has a gain of zero")
         try:
             if stages:
                 stages[0].input_units = "M/S"  # so that ObsPy converts nothing; that is done below

@@ -28,6 +28,7 @@ VIEWS = (
     "review",
     "magnitude",
     "records",
+    *(f"surface-{page}" for page in ("model", "measure", "curves", "locate", "size", "source")),
     "window",
 )
 """What can be drawn as a figure."""

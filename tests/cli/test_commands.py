@@ -68,7 +68,7 @@ def test_exit_codes_and_messages(folder, run, tmp_path):
 def test_every_command_is_told_from_a_path():
     assert set(COMMANDS) == {
         each.name or each.callback.__name__ for each in app.registered_commands
-    }
+    } | {each.name for each in app.registered_groups}
 
 
 def test_batch_commands_load_no_qt(folder):

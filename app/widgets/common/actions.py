@@ -36,6 +36,7 @@ ACTIONS = (
             ("example.ridge", "Open the ridge example (synthetic)"),
             ("example.fjords", "Open the fjords example (synthetic)"),
             ("example.hveravellir", "Open the Hveravellir example (synthetic)"),
+            ("example.atlantic", "Open the Atlantic example (synthetic)"),
             ("example.unterhaching", "Open the Unterhaching example"),
         ],
         [
@@ -246,6 +247,23 @@ ACTIONS = (
         [("array.correlate", "Correlate the distant events")],
     ),
     *_menu(
+        "Surface waves",
+        [
+            ("surface.measure", "Measure dispersion"),
+            ("surface.measure_all", "Measure the dispersion of all events"),
+            ("surface.phase", "Measure phase velocity"),
+        ],
+        [
+            ("surface.locate", "Find the epicentre from Rayleigh waves"),
+            ("surface.locate_all", "Find every missing epicentre from Rayleigh waves"),
+        ],
+        [("surface.size", "Measure Ms and mb"), ("surface.size_all", "Measure every Ms and mb")],
+        [
+            ("surface.source", "Search for the source in the spectra"),
+            ("surface.source_all", "Search for every source in the spectra"),
+        ],
+    ),
+    *_menu(
         "View",
         [
             ("view.pick", "Pick?", "Ctrl+1"),
@@ -258,6 +276,7 @@ ACTIONS = (
             ("view.tomography", "Tomography?", "Ctrl+8"),
             ("view.statistics", "Statistics?", "Ctrl+9"),
             ("view.network", "Network?", "Ctrl+0"),
+            ("view.surface", "Surface waves?", "Alt+1"),
             ("view.receiver", "Receiver?", "Alt+2"),
             ("view.array", "Array?", "Alt+3"),
             ("view.delays", "Delays?", "Alt+4"),
@@ -293,6 +312,7 @@ _IN_TOOLBARS = {
     "map.model": "Model",
     "map.shifts": "Shifts",
     "view.reset": "Reset",
+    "view.surface": "Surface",
 }
 
 Keymap = dict[str, tuple[str, ...]]

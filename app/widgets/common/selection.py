@@ -5,6 +5,7 @@ from dataclasses import asdict
 from PySide6.QtCore import QObject, Signal
 
 from ...core.geodesy import SectionLine
+from ...core.mechanism import Source
 from ...core.profile import VelocityProfile
 from ...project import Project
 
@@ -17,6 +18,7 @@ class Selection(QObject):
     origin_changed = Signal()
     group_changed = Signal()
     probe_changed = Signal()
+    source_turned = Signal()
     profile_held = Signal()
 
     def __init__(self, project: Project, parent: QObject) -> None:
@@ -31,6 +33,8 @@ class Selection(QObject):
         """The latitude, longitude and depth at which a model was clicked."""
         self.held_profile: VelocityProfile | None = None
         """The trial profile while it is being dragged."""
+        self.turned_source: Source | None = None
+        """The mechanism while it is dragged in a stereonet."""
         self.upcoming: list[int] = []
         """The events that a key would go to next, for views to have ready."""
         self.group = frozenset[int](project.state("group") or ())
@@ -61,6 +65,11 @@ class Selection(QObject):
     def hold_profile(self, profile: VelocityProfile | None) -> None:
         self.held_profile = profile
         self.profile_held.emit()
+
+    def turn_source(self, source: Source | None) -> None:
+        if source is not self.turned_source:
+            self.turned_source = source
+            self.source_turned.emit()
 
     def select_section(self, line: SectionLine) -> None:
         self.section = line

@@ -27,6 +27,10 @@ _VIEWS: dict[str, Maker] = {
     "timeline": lazily("statistics.timeline.Timeline"),
     "nodes": LAYOUTS["tomography"][0],
     "runs": lazily("inversion.runs.RunPlots"),
+    **{
+        f"surface-{page.lower()}": lazily("surface.view.page_figure", title=page)
+        for page in ("Model", "Measure", "Curves", "Locate", "Size", "Source")
+    },
     **{name: make for name, (make, _) in LAYOUTS.items()},
 }
 _WITHOUT_TOOLBAR = ("map", "stereonet", "stress")

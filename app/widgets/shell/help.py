@@ -21,6 +21,7 @@ GESTURES = (
     ("Fewer or more stations; scroll them", "Ctrl+wheel; wheel over the names"),
     ("Turn the mechanism", "Drag a plane, pole or axis, the ball or its rim"),
     ("Nudge its strike, dip; rake", "Arrows; Shift+arrows. Ctrl makes it 5°"),
+    ("Guide a dispersion ridge; remove the guide", "Click the image; right-click it"),
     ("Choose several events", "Ctrl+click, Shift+click in the table"),
     ("Turn, zoom, shift the volume", "Drag, wheel, Shift+drag"),
     ("Move a slice", "Drag its edge, or Ctrl+drag it"),

@@ -100,6 +100,10 @@ LAYOUTS: dict[str, tuple[Maker, tuple[Panel, ...]]] = {
             Panel("Tools", lazily("network.panel.NetworkPanel")),
         ),
     ),
+    "surface": (
+        lazily("surface.view.SurfaceView"),
+        (Panel("Settings", lazily("surface.view.SurfaceSettings")), Panel("Stereonet", _STEREONET)),
+    ),
     "receiver": (
         lazily("receiver.gather.GatherView"),
         (

@@ -45,6 +45,7 @@ class StereonetView(View):
         self.lay_out()
         self.setFocusProxy(self.net)
         self.net.turned.connect(self.show_figures)
+        self.net.turned.connect(lambda: self.selection.turn_source(self.net.preview))
         self.net.dropped.connect(self.draft)
         self.net.motion_clicked.connect(self.select)
         self.follow(
