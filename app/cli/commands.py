@@ -1,29 +1,23 @@
-"""The commands that process events, and those that keep a project."""
+"""The commands that process events."""
 
 from enum import StrEnum
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..core.errors import RiftscopeError
 from ..core.location import LocationSettings
 from ..core.magnitude import MagnitudeSettings
 from ..core.mechanism import MechanismSettings, StressSettings
-from ..core.records import Model
-from ..demo import EXAMPLES
 from ..formats.tables.dates import UndecidedError, parse_time
-from ..project import Project, Step
-from ..widgets.display import VIEWS, has_display, virtual_display
-from ..workflows import examples, exporting, locating, mechanisms, models, waveforms
+from ..project import Project
+from ..workflows import exporting, locating, mechanisms
 from ..workflows.autopicking import AutopickSettings, autopick_events
 from ..workflows.detecting import DetectionSettings, detect_events
 from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
 from ..workflows.magnitudes.calibration import REFERENCES
 from ..workflows.ratios import measure_ratios
 from ..workflows.stress import fit_stress
-from ..workflows.tomography.reports import describe_model
 from .application import EventsOption, ModelOption, ProjectArgument, app, run_batch
 from .flags import with_flags
 from .output import (
@@ -35,59 +29,9 @@ from .output import (
     progress_bar,
     warn,
 )
-from .window import open_workstation
 
-ExampleName = StrEnum("ExampleName", {name: name for name in EXAMPLES})  # type: ignore[misc]
-ViewName = StrEnum("ViewName", {name: name for name in VIEWS})  # type: ignore[misc]
 ReferenceName = StrEnum("ReferenceName", {name: name for name in REFERENCES})  # type: ignore[misc]
 SourceKind = StrEnum("SourceKind", {name: name for name in mechanisms.SOURCES})  # type: ignore[misc]
-
-
-@app.command()
-def demo(
-    name: Annotated[ExampleName, typer.Argument()] = ExampleName("krafla"),  # noqa: B008
-    to: Annotated[
-        Path | None, typer.Option(metavar="PROJECT", help="Build it in this folder.")
-    ] = None,
-    no_window: Annotated[
-        bool, typer.Option("--no-window", help="Only build and locate it.")
-    ] = False,
-) -> None:
-    """Build an example project and open it. With no display, draw the window to a file."""
-    with progress_bar() as progress:
-        folder = examples.build_example(name, to, progress)
-    print(f"{EXAMPLES[name].title} is in {folder}", flush=True)
-    if no_window:
-        return
-    if has_display():
-        raise typer.Exit(open_workstation([folder]))
-    figure(folder, ViewName("window"), folder / "window.png")
-
-
-@app.command()
-def figure(
-    folder: ProjectArgument,
-    view: ViewName,
-    file: Annotated[Path, typer.Argument(help="NAME.png")],
-    event: Annotated[
-        str | None, typer.Option(help="The event to show, if not the last one seen.")
-    ] = None,
-    model: Annotated[str | None, typer.Option(help="The model to show.")] = None,
-    size: Annotated[tuple[int, int], typer.Option(min=200, max=8000, metavar="WIDTH HEIGHT")] = (
-        1440,
-        900,
-    ),
-    dark: Annotated[bool, typer.Option("--dark", help="Use the dark theme.")] = False,
-    depth_km: Annotated[float | None, typer.Option(help="Of the model's level slice.")] = None,
-) -> None:
-    """Draw a view to a picture. It needs no display."""
-    if file.suffix.lower() != ".png":
-        raise RiftscopeError(f"{file}: a figure is written as .png.")
-    with virtual_display(required=view == "volume"):
-        from ..widgets.shell.figures import draw_figure
-
-        draw_figure(folder, view.value, file, event, model, size, dark, depth_km)
-    print(f"A picture of the {view} is in {file}")
 
 
 @app.command()
@@ -218,54 +162,3 @@ def stress(folder: ProjectArgument, event: EventsOption = None, *, flags: dict[s
     with Project(folder) as project:
         run_batch(project, StressSettings, flags, partial(fit_stress, events=event))
         exporting.export_table(project, "stress", "-")
-
-
-@app.command("models")
-def list_models(
-    folder: ProjectArgument,
-    use: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Make this the location model.")
-    ] = None,
-) -> None:
-    """List the velocity models, or choose the location model."""
-    with Project(folder) as project:
-        if use is not None:
-            project.commit(models.use_for_location(project, models.find_model(project, use)))
-        for model in project.records(Model):
-            role = ", the location model" if model == models.location_model(project) else ""
-            print(f"{model.name}: {'1-D' if model.profile else '3-D'}{role}")
-            print(*(f"  {line}\n" for line in describe_model(project, model)), sep="", end="")
-
-
-@app.command()
-def relink(
-    folder: ProjectArgument,
-    search: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the waveforms are now.")],
-) -> None:
-    """Find waveform files that have moved."""
-    with Project(folder) as project, progress_bar() as progress:
-        edit, still_missing = waveforms.relink_waveforms(project, search, progress)
-        project.commit(edit)
-    print(f"Found {len(edit.puts):,}; {still_missing:,} still missing.")
-    if still_missing:
-        raise typer.Exit(1)
-
-
-def _print_step(verb: str, step: Step | None) -> None:
-    if step is None:
-        raise RiftscopeError(f"There is nothing to {verb}.")
-    print(f"{verb.capitalize()}: {step.label}")
-
-
-@app.command()
-def undo(folder: ProjectArgument) -> None:
-    """Take back the last edit, whether it was made here or in the window."""
-    with Project(folder) as project:
-        _print_step("undo", project.undo())
-
-
-@app.command()
-def redo(folder: ProjectArgument) -> None:
-    """Make the last undone edit again."""
-    with Project(folder) as project:
-        _print_step("redo", project.redo())

@@ -1,6 +1,17 @@
 """The parser with every command, each of which joins it when its module is loaded."""
 
-from . import array, catalogue, commands, exchange, inversions, receiver, surface
+from . import array, catalogue, commands, exchange, figures, inversions, projects, receiver, surface
 from .application import app
 
-__all__ = ["app", "array", "catalogue", "commands", "exchange", "inversions", "receiver", "surface"]
+__all__ = [
+    "app",
+    "array",
+    "catalogue",
+    "commands",
+    "exchange",
+    "figures",
+    "inversions",
+    "projects",
+    "receiver",
+    "surface",
+]

@@ -65,7 +65,12 @@ class ArrayLook(QObject):
             self._session.selection.event_id,
         )
         settings = project_settings(project, ArraySettings)
-        key = event_id, settings, named_arrays(project), [s for s in project.stations.entries() if not is_beam(s)]
+        key = (
+            event_id,
+            settings,
+            named_arrays(project),
+            [s for s in project.stations.entries() if not is_beam(s)],
+        )
         known = self.record if key == self._loaded else None
 
         def work(_: Progress) -> tuple[Any, ...]:

@@ -1,0 +1,67 @@
+"""The commands that keep a project: its models, its files and its history."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..core.errors import RiftscopeError
+from ..core.records import Model
+from ..project import Project, Step
+from ..workflows import models, waveforms
+from ..workflows.tomography.reports import describe_model
+from .application import ProjectArgument, app
+from .output import (
+    progress_bar,
+)
+
+
+@app.command("models")
+def list_models(
+    folder: ProjectArgument,
+    use: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Make this the location model.")
+    ] = None,
+) -> None:
+    """List the velocity models, or choose the location model."""
+    with Project(folder) as project:
+        if use is not None:
+            project.commit(models.use_for_location(project, models.find_model(project, use)))
+        for model in project.records(Model):
+            role = ", the location model" if model == models.location_model(project) else ""
+            print(f"{model.name}: {'1-D' if model.profile else '3-D'}{role}")
+            print(*(f"  {line}\n" for line in describe_model(project, model)), sep="", end="")
+
+
+@app.command()
+def relink(
+    folder: ProjectArgument,
+    search: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the waveforms are now.")],
+) -> None:
+    """Find waveform files that have moved."""
+    with Project(folder) as project, progress_bar() as progress:
+        edit, still_missing = waveforms.relink_waveforms(project, search, progress)
+        project.commit(edit)
+    print(f"Found {len(edit.puts):,}; {still_missing:,} still missing.")
+    if still_missing:
+        raise typer.Exit(1)
+
+
+def _print_step(verb: str, step: Step | None) -> None:
+    if step is None:
+        raise RiftscopeError(f"There is nothing to {verb}.")
+    print(f"{verb.capitalize()}: {step.label}")
+
+
+@app.command()
+def undo(folder: ProjectArgument) -> None:
+    """Take back the last edit, whether it was made here or in the window."""
+    with Project(folder) as project:
+        _print_step("undo", project.undo())
+
+
+@app.command()
+def redo(folder: ProjectArgument) -> None:
+    """Make the last undone edit again."""
+    with Project(folder) as project:
+        _print_step("redo", project.redo())
