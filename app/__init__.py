@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .workflows.magnitudes import measure_magnitudes
     from .workflows.mechanisms import fit_composite, fit_mechanisms
     from .workflows.network import find_delays, orient_sensors, place_instruments, propose_reversals
+    from .workflows.packing import check_project, pack_project
     from .workflows.picking import edit_picks
     from .workflows.ratios import measure_ratios
     from .workflows.receiver import compute_receiver_functions, invert_receiver_functions
@@ -62,6 +63,7 @@ __all__ = [
     "build_example",
     "build_model",
     "catalogue_statistics",
+    "check_project",
     "compare_rays",
     "compute_receiver_functions",
     "correlate_events",
@@ -89,6 +91,7 @@ __all__ = [
     "measure_ratios",
     "measure_teleseismic_magnitudes",
     "orient_sensors",
+    "pack_project",
     "place_instruments",
     "propose_reversals",
     "run_recovery_test",
@@ -108,6 +111,7 @@ _HOMES = {
     "workflows.importing": "ImportSettings import_files",
     "workflows.locating": "locate_events",
     "workflows.mechanisms": "fit_mechanisms fit_composite",
+    "workflows.packing": "check_project pack_project",
     "workflows.ratios": "measure_ratios",
     "workflows.stress": "fit_stress",
     "workflows.surface.locating": "locate_from_surface_waves",

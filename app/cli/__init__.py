@@ -10,7 +10,7 @@ from ..core.errors import RiftscopeError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit 0 on success, 1 when the input is at fault, 2 on wrong usage."""
+    """Exit 0 on success, 1 when the input is at fault, 2 on wrong usage, 3 on our own fault."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as in exported files, whatever the locale
@@ -29,9 +29,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except BrokenPipeError:  # the reader, such as head, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
-        print(f"riftscope: {error.filename or ''}: {error.strerror or error}", file=sys.stderr)
-        return 1
+    except Exception as error:
+        from ..workflows.log import explain
+
+        print(f"riftscope: {explain(error)}", file=sys.stderr)
+        return 1 if isinstance(error, OSError | MemoryError) else 3
     return 0
 
 
@@ -64,6 +66,8 @@ COMMANDS = (
     "array",
     "surface",
     "relink",
+    "pack",
+    "check",
     "undo",
     "redo",
 )

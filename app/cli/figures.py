@@ -8,7 +8,7 @@ import typer
 
 from ..core.errors import RiftscopeError
 from ..demo import EXAMPLES
-from ..widgets.display import VIEWS, has_display, virtual_display
+from ..widgets.display import FIGURE_SUFFIXES, VIEWS, has_display, virtual_display
 from ..workflows import examples
 from .application import ProjectArgument, app
 from .output import (
@@ -45,23 +45,31 @@ def demo(
 def figure(
     folder: ProjectArgument,
     view: ViewName,
-    file: Annotated[Path, typer.Argument(help="NAME.png")],
+    file: Annotated[Path, typer.Argument(help="NAME.png, .pdf, .svg, or .csv for the numbers.")],
     event: Annotated[
         str | None, typer.Option(help="The event to show, if not the last one seen.")
     ] = None,
     model: Annotated[str | None, typer.Option(help="The model to show.")] = None,
-    size: Annotated[tuple[int, int], typer.Option(min=200, max=8000, metavar="WIDTH HEIGHT")] = (
-        1440,
-        900,
-    ),
+    size: Annotated[
+        tuple[int, int],
+        typer.Option(min=100, max=8000, metavar="WIDTH HEIGHT", help="In 96ths of an inch."),
+    ] = (1440, 900),
     dark: Annotated[bool, typer.Option("--dark", help="Use the dark theme.")] = False,
     depth_km: Annotated[float | None, typer.Option(help="Of the model's level slice.")] = None,
+    dpi: Annotated[float, typer.Option(min=24, max=2400, help="Dots to the inch in a PNG.")] = 96,
+    plot: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Only this plot, in reading order.")
+    ] = None,
+    station: Annotated[str | None, typer.Option(help="The station to show.")] = None,
 ) -> None:
-    """Draw a view to a picture. It needs no display."""
-    if file.suffix.lower() != ".png":
-        raise RiftscopeError(f"{file}: a figure is written as .png.")
+    """Draw a view to a file, or write the numbers behind it. It needs no display."""
+    suffixes = (".png",) if view == "window" else FIGURE_SUFFIXES
+    if file.suffix.lower() not in suffixes:
+        raise RiftscopeError(f"{file}: the {view} is written as {', '.join(suffixes)}.")
     with virtual_display(required=view == "volume"):
-        from ..widgets.shell.figures import draw_figure
+        from ..widgets.shell.figures import Subject, draw_figure
 
-        draw_figure(folder, view.value, file, event, model, size, dark, depth_km)
-    print(f"A picture of the {view} is in {file}")
+        subject = Subject(event, station, model, depth_km)
+        draw_figure(folder, view.value, file, size, subject, dark, dpi, plot)
+    what = "The numbers behind" if file.suffix.lower() == ".csv" else "A picture of"
+    print(f"{what} the {view}: {file}")

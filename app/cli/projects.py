@@ -8,7 +8,7 @@ import typer
 from ..core.errors import RiftscopeError
 from ..core.records import Model
 from ..project import Project, Step
-from ..workflows import models, waveforms
+from ..workflows import models, packing, waveforms
 from ..workflows.tomography.reports import describe_model
 from .application import ProjectArgument, app
 from .output import (
@@ -44,6 +44,29 @@ def relink(
         project.commit(edit)
     print(f"Found {len(edit.puts):,}; {still_missing:,} still missing.")
     if still_missing:
+        raise typer.Exit(1)
+
+
+@app.command()
+def pack(
+    folder: ProjectArgument,
+    to: Annotated[Path, typer.Argument(help="NAME.zip, or a new folder.")],
+) -> None:
+    """Copy a project with its waveforms, for a colleague or as a backup."""
+    with Project(folder) as project, progress_bar() as progress:
+        packed = packing.pack_project(project, to, progress)
+    print(packed)
+    if packed.missing_files:
+        raise typer.Exit(1)
+
+
+@app.command()
+def check(folder: ProjectArgument) -> None:
+    """Read the whole project, and say what is damaged or missing."""
+    with Project(folder) as project, progress_bar() as progress:
+        problems = packing.check_project(project, progress)
+    print("\n".join(problems) or "The project is whole.")
+    if problems:
         raise typer.Exit(1)
 
 

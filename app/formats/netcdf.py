@@ -12,6 +12,7 @@ from ..core.errors import RiftscopeError
 from ..core.geodesy import GridFrame
 from ..core.grid import FIELDS, VELOCITY_FIELDS, VelocityGrid
 from ..core.profile import FASTEST_KM_S
+from .arrays import new_netcdf
 from .contents import Contents, NamedModel
 from .netcdf_file import Variable, load_netcdf
 from .source import Source
@@ -112,11 +113,9 @@ def _field(name: str, variable: Variable) -> str | None:
 
 
 def write_grid(grid: VelocityGrid, path: Path) -> None:
-    import h5netcdf
-
     names = ("depth", "y_km", "x_km") if grid.frame else ("depth", "latitude", "longitude")
     units = ("km", "km", "km") if grid.frame else ("km", "degrees_north", "degrees_east")
-    with h5netcdf.File(path, "w") as file:
+    with new_netcdf(path) as file:
         file.dimensions = dict(zip(names, grid.shape, strict=True))
         for name, unit, nodes in zip(names, units, (grid.depth_km, grid.y, grid.x), strict=True):
             file.create_variable(name, (name,), "f8", data=nodes).attrs["units"] = unit

@@ -9,6 +9,7 @@ from ..core.arrays import Floats
 from ..core.geodesy import LocalFrame, centre_of
 from ..core.grid import FIELDS, VelocityGrid
 from ..core.version import VERSION
+from .arrays import new_netcdf
 from .writing import Writing
 
 _EMC_NAMES = {"vp_km_s": ("vp", "P-wave velocity"), "vs_km_s": ("vs", "S-wave velocity")}
@@ -55,8 +56,6 @@ def _even_nodes(values: Floats, step: float) -> Floats:
 
 
 def write_emc(grid: VelocityGrid, name: str, path: Path, out: Writing) -> None:
-    import h5netcdf
-
     def describe(holder: h5netcdf.Group, **attributes: str | float) -> None:
         # As bytes, which are netCDF's classic text type.
         for key, value in attributes.items():
@@ -76,7 +75,7 @@ def write_emc(grid: VelocityGrid, name: str, path: Path, out: Writing) -> None:
         )
     grid, synthetic = on_degrees(grid), "Synthetic " * out.synthetic
     out.count = math.prod(grid.shape)
-    with h5netcdf.File(path, "w") as file:
+    with new_netcdf(path) as file:
         describe(
             file,
             title=f"{synthetic}{name}",

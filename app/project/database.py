@@ -1,9 +1,11 @@
 """The SQLite file: a connection for each thread, transactions, and failures put in words."""
 
+import os
 import sqlite3
 import threading
+import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,12 +15,15 @@ from ..core.errors import RiftscopeError
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"RIFT")
 _WAIT_FOR_LOCK_S = 30.0
+_CHECKED_ON_OPENING_BYTES = 50e6
+DAMAGED = "the file is damaged. Nothing was changed; open a copy of it from before the damage"
 _CAUSES = {
     "SQLITE_FULL": "the disk is full, so the last change was not stored",
     "SQLITE_READONLY": "it is read-only; copy it to a folder that you can write to",
     "SQLITE_CANTOPEN": "it cannot be opened; check that you can write to its folder",
     "SQLITE_BUSY": "another program is writing to it; try again when that is done",
-    "SQLITE_CORRUPT": "the file is damaged",
+    "SQLITE_CORRUPT": DAMAGED,
+    "SQLITE_IOERR": "the disk is full or cannot be reached, so the last change was not stored",
     "SQLITE_NOTADB": "the file is damaged, or is not a Riftscope project",
     "SQLITE_CONSTRAINT_FOREIGNKEY": "something it needs was removed meanwhile; try again",
 }
@@ -28,37 +33,64 @@ class ProjectError(RiftscopeError):
     """A project cannot be opened, read or written."""
 
 
+class BusyError(ProjectError):
+    """Another program is writing."""
+
+
 class Database:
-    def __init__(self, path: Path, create: bool) -> None:
+    def __init__(self, path: Path, create: bool = False) -> None:
         self.path = path
         self._connections: dict[int, sqlite3.Connection] = {}
         self._closed = False
         try:
-            self._check_format(create)
+            if create and not path.exists():
+                self._create()
+            self._check_format()
         except ProjectError:
             self.close()
             raise
 
-    def _check_format(self, create: bool) -> None:
+    def _create(self) -> None:
+        """Under another name until it is whole, so that a kill leaves no half of a project."""
+        unfinished = self.path.with_suffix(f".{os.getpid()}.partial")
+        schema = files(__package__).joinpath("schema.sql").read_text()
+        stamp = (
+            f"PRAGMA user_version = {FORMAT_VERSION}; PRAGMA application_id = {_APPLICATION_ID};"
+        )
+        try:
+            with self._explained(), closing(sqlite3.connect(unfinished)) as db:
+                db.executescript(f"BEGIN; {schema} {stamp} COMMIT; PRAGMA journal_mode = WAL;")
+            if not self.path.exists():
+                unfinished.replace(self.path)
+        finally:
+            if unfinished.exists():
+                unfinished.unlink()
+
+    def _check_format(self) -> None:
+        if not (size_bytes := self.path.stat().st_size):
+            raise ProjectError(f"{self.path}: {DAMAGED}.")
         ((version,),), ((owner,),) = (
             self.query("PRAGMA user_version"),
             self.query("PRAGMA application_id"),
         )
-        if create and not self.query("SELECT 1 FROM sqlite_master"):
-            schema = files(__package__).joinpath("schema.sql").read_text()
-            stamp = f"PRAGMA user_version = {FORMAT_VERSION};"
-            stamp += f"PRAGMA application_id = {_APPLICATION_ID};"
-            with self._explained():
-                self._connection.executescript(
-                    f"PRAGMA journal_mode = WAL; BEGIN; {schema} {stamp} COMMIT;"
-                )
-        elif owner != _APPLICATION_ID:
+        if owner != _APPLICATION_ID:
             raise ProjectError(f"{self.path}: this is not a Riftscope project.")
-        elif version > FORMAT_VERSION:
+        if version > FORMAT_VERSION:
             raise ProjectError(
                 f"{self.path}: it has format {version}, from a newer Riftscope; "
                 f"this one reads up to format {FORMAT_VERSION}."
             )
+        if size_bytes < _CHECKED_ON_OPENING_BYTES:
+            self.require_sound()
+
+    def require_sound(self, thorough: bool = False) -> None:
+        """Writing to a damaged file would spread the damage."""
+        if self.query(f"PRAGMA {'integrity' if thorough else 'quick'}_check(1)") != [("ok",)]:
+            raise ProjectError(f"{self.path}: {DAMAGED}.")
+
+    def copy_to(self, path: Path) -> None:
+        with self._explained(path), closing(sqlite3.connect(path)) as copy:
+            self._connection.backup(copy)
 
     @property
     def _connection(self) -> sqlite3.Connection:
@@ -73,23 +105,33 @@ class Database:
         return self._connections[thread]
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explained(self, path: Path | None = None) -> Iterator[None]:
         try:
             yield
         except sqlite3.DatabaseError as error:
             name = getattr(error, "sqlite_errorname", "")
             cause = next((text for code, text in _CAUSES.items() if name.startswith(code)), error)
-            raise ProjectError(f"{self.path}: {cause}.") from error
+            if not name and "decode" in str(error):
+                cause = DAMAGED
+            kind = BusyError if name.startswith("SQLITE_BUSY") else ProjectError
+            raise kind(f"{path or self.path}: {cause}.") from error
+        except (UnicodeDecodeError, zlib.error) as error:  # of the schema, or of the history
+            raise ProjectError(f"{self.path}: {DAMAGED}.") from error
 
     def query(self, sql: str, values: Sequence[Any] = ()) -> list[Any]:
         with self._explained():
             return self._connection.execute(sql, values).fetchall()
 
     @contextmanager
-    def transaction(self, write: bool = True) -> Iterator[sqlite3.Connection]:
+    def transaction(self, write: bool = True, wait: bool = True) -> Iterator[sqlite3.Connection]:
+        """Unless it may `wait` for another writer, it raises BusyError at once."""
         with self._explained():
             connection = self._connection
-            connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            connection.execute(f"PRAGMA busy_timeout = {1e3 * _WAIT_FOR_LOCK_S * wait:.0f}")
+            try:
+                connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            finally:
+                connection.execute(f"PRAGMA busy_timeout = {1e3 * _WAIT_FOR_LOCK_S:.0f}")
             try:
                 yield connection
                 connection.execute("COMMIT")

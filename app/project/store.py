@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -12,7 +13,7 @@ from ..core.grid import VelocityGrid
 from ..core.records import Channel, Model, Option, Record, Station, StationAlias, StationCorrection
 from ..core.stations import StationIndex
 from . import history
-from .database import Database, ProjectError
+from .database import DAMAGED, BusyError, Database, ProjectError
 from .edit import Change, Edit, Step
 from .rows import TABLES, Kind
 
@@ -88,7 +89,11 @@ class Project:
 
     def _select(self, kind: type[Kind], condition: str, *values: Any) -> list[Kind]:
         table = TABLES[kind]
-        return list(map(table.record, self._query(f"{table.select} WHERE {condition}", *values)))
+        rows = self._query(f"{table.select} WHERE {condition}", *values)
+        try:
+            return list(map(table.record, rows))
+        except (ValueError, TypeError) as error:
+            raise ProjectError(f"{self._database.path}: {DAMAGED}.") from error
 
     def _query(self, sql: str, *values: Any) -> list[Any]:
         return self._database.query(sql, values)
@@ -137,7 +142,7 @@ class Project:
         path = self._stored_file(digest, owner)
         try:
             return read_arrays(path)
-        except OSError:
+        except (OSError, KeyError, ValueError, RuntimeError):  # HDF5 raises each of these
             raise ProjectError(f"{path}: the file of {owner} is damaged.") from None
 
     def checkpoint(self, digest: str) -> NamedArrays | None:
@@ -179,8 +184,10 @@ class Project:
                 os.fsync(file.fileno())
             unfinished.replace(path)
         except OSError as error:
-            unfinished.unlink(missing_ok=True)
-            raise ProjectError(f"{path}: the file cannot be stored ({error}).") from None
+            with suppress(OSError):
+                unfinished.unlink()
+            cause = error.strerror or error
+            raise ProjectError(f"{path}: {cause}, so the last change was not stored.") from None
 
     def state(self, key: str) -> Any:
         """A value outside the history, such as where a view was left."""
@@ -188,7 +195,18 @@ class Project:
         return json.loads(found[0][0]) if found else None
 
     def set_state(self, **values: Any) -> None:
-        with self._database.transaction() as db:
+        self._set_state(values, wait=True)
+
+    def try_set_state(self, **values: Any) -> bool:
+        """As `set_state`, unless another program is writing. Returns whether it was done."""
+        try:
+            self._set_state(values, wait=False)
+        except BusyError:
+            return False
+        return True
+
+    def _set_state(self, values: dict[str, Any], wait: bool) -> None:
+        with self._database.transaction(wait=wait) as db:
             rows = [(key, json.dumps(value)) for key, value in values.items()]
             db.executemany("INSERT OR REPLACE INTO state VALUES (?, ?)", rows)
 

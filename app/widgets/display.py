@@ -10,28 +10,17 @@ from contextlib import contextmanager
 from ..core.errors import RiftscopeError
 
 VIEWS = (
-    "picker",
-    "map",
-    "section",
-    "stereonet",
-    "stress",
-    "volume",
-    "profile",
-    "timeline",
-    "statistics",
-    "network",
-    "receiver",
-    "array",
-    "delays",
-    "nodes",
-    "runs",
-    "review",
-    "magnitude",
-    "records",
+    *("picker", "records", "review", "magnitude", "map", "section", "timeline", "statistics"),
+    *("stereonet", "stress", "plane", "network", "placement", "volume", "profile", "nodes", "runs"),
     *(f"surface-{page}" for page in ("model", "measure", "curves", "locate", "size", "source")),
-    "window",
+    "receiver",
+    *(f"receiver-{part}" for part in ("profile", "fit", "compare", "map", "hk", "trade-off")),
+    "array",
+    *(f"array-{part}" for part in ("slowness", "response", "sliding", "vespagram")),
+    *("delays", "delays-map", "mantle", "window"),
 )
 """What can be drawn as a figure."""
+FIGURE_SUFFIXES = ".png", ".pdf", ".svg", ".csv"
 
 
 def has_display() -> bool:

@@ -1,10 +1,8 @@
 """Writing a project's tables to files."""
 
 import os
-import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -34,6 +32,7 @@ from ..project.queries import event_bundles, event_summaries
 from ..project.waveform_index import find_file
 from .export_formats import FORMAT_KEYS, TABLES, ExportFormat, choose_format
 from .export_losses import Codes, count_event_losses, count_station_losses
+from .folders import replacing
 from .models import find_model, location_model, station_delays
 from .options import project_settings
 from .picking import PickingSettings
@@ -355,20 +354,3 @@ def _rows(project: Project, table: str, model_name: str | None) -> writer.Rows:
             else writer.station_magnitude_rows(named)
         )
     return _EVENT_ROWS[table](event_bundles(project))
-
-
-@contextmanager
-def replacing(path: Path, is_folder: bool = False) -> Iterator[Path]:
-    """A file or folder to write that takes the place of `path` only once it is whole."""
-    unfinished = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
-    try:
-        unfinished.mkdir() if is_folder else unfinished.touch()
-        yield unfinished
-        if is_folder and path.is_dir():
-            path.rmdir()
-        unfinished.replace(path)
-    except OSError as error:
-        raise RiftscopeError(f"{path}: it cannot be written: {error.strerror}.") from None
-    finally:
-        if unfinished.exists():
-            shutil.rmtree(unfinished) if is_folder else unfinished.unlink()

@@ -1,9 +1,14 @@
-"""Where Riftscope keeps what belongs to the user and to no project."""
+"""Where Riftscope keeps what belongs to no project, and how it writes outside one."""
 
 import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import platformdirs
+
+from ..core.errors import RiftscopeError
 
 
 def user_folder() -> Path:
@@ -13,3 +18,20 @@ def user_folder() -> Path:
 
 def log_path() -> Path:
     return user_folder() / "riftscope.log"
+
+
+@contextmanager
+def replacing(path: Path, is_folder: bool = False) -> Iterator[Path]:
+    """A file or folder to write that takes the place of `path` only once it is whole."""
+    unfinished = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        unfinished.mkdir() if is_folder else unfinished.touch()
+        yield unfinished
+        if is_folder and path.is_dir():
+            path.rmdir()
+        unfinished.replace(path)
+    except OSError as error:
+        raise RiftscopeError(f"{path}: it cannot be written: {error.strerror or error}.") from None
+    finally:
+        if unfinished.exists():
+            shutil.rmtree(unfinished) if is_folder else unfinished.unlink()

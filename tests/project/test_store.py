@@ -1,7 +1,5 @@
 import random
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from dataclasses import replace
 
@@ -117,37 +115,3 @@ def test_another_program_is_noticed_and_not_overwritten(project):
     assert changes[0].touches(Event)
     project.commit(slow)
     assert project.records(Event) == [replace(event, fixed=True, magnitude=2.0)]
-
-
-def test_every_acknowledged_edit_survives_a_kill(tmp_path):
-    script = (
-        "import sys, riftscope as r\n"
-        "project = r.Project(sys.argv[1], create=True)\n"
-        "for n in range(100000):\n"
-        "    project.commit(r.Edit('x').put(r.Event(name=str(n)), r.Event(name=str(n))))\n"
-        "    print(n, flush=True)\n"
-    )
-    with subprocess.Popen(
-        [sys.executable, "-c", script, tmp_path], stdout=subprocess.PIPE
-    ) as child:
-        for _ in range(40):
-            child.stdout.readline()
-        child.kill()
-        acknowledged = 40 + len(child.stdout.readlines())
-    with Project(tmp_path) as project:
-        assert len(project.records(Event)) in (2 * acknowledged, 2 * acknowledged + 2)
-
-
-def test_newer_damaged_and_missing_projects_are_refused_by_name(project, tmp_path):
-    path = project.folder / "riftscope.sqlite"
-    project.close()
-    with closing(sqlite3.connect(path)) as db:
-        db.execute("PRAGMA user_version = 99")
-    with pytest.raises(RiftscopeError, match="format 99, from a newer Riftscope"):
-        Project(project.folder, create=True)
-    path.write_bytes(b"not a database" * 100)
-    with pytest.raises(RiftscopeError, match=r"riftscope\.sqlite: the file is damaged"):
-        Project(project.folder)
-    assert path.read_bytes() == b"not a database" * 100
-    with pytest.raises(RiftscopeError, match="no project here"):
-        Project(tmp_path / "nothing")

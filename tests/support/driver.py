@@ -17,7 +17,11 @@ LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 def pixels(widget):
     """The widget's picture as [row, column, RGB]."""
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    return array_of(widget.grab().toImage())
+
+
+def array_of(image):
+    image = image.convertToFormat(QImage.Format.Format_RGBA8888)
     return (
         np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
     )

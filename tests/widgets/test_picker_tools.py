@@ -188,7 +188,7 @@ def test_particle_motion_spectrum_and_spectrogram(gui, picker):
         np.degrees(np.arctan2(-ray[1], -ray[0])) % 360, abs=1
     )
     assert found.incidence_deg == pytest.approx(np.degrees(np.arccos(-ray[2])), abs=1)
-    noise, signal = (curve.yData for curve in picker.inspector.spectrum.listDataItems())
+    noise, signal = (curve.y for curve in picker.inspector.spectrum.series)
     assert np.median(signal / noise) > 10
     gui.keys("Y")
     picture = pixels(picker.zoom)[8:20]

@@ -156,7 +156,7 @@ def test_an_ml_window_is_dragged_and_a_station_switched_off(opened):
     opened.click(view.store)
     assert opened.review.bundle.event.magnitude_type == "ML"
     before, plot = view.current.row, view.window_plot
-    start_s, end_s = plot.band.getRegion()
+    start_s, end_s = plot.band_s
     opened.drag(plot.viewport(), in_plot(plot, start_s, 0), in_plot(plot, end_s - 0.3, 0))
     assert view.current.row.value < before.value - 0.2
     opened.click_cell(view.grid, 3, 0)
@@ -175,7 +175,7 @@ def test_a_coda_end_and_a_spectral_fit_are_dragged(opened):
     view = opened.main
     opened.click(view.tabs, view.tabs.tabRect(1).center())
     before, plot = view.current.row, view.window_plot
-    end_s = plot.band.getRegion()[1]
+    end_s = plot.band_s[1]
     opened.drag(
         plot.viewport(), in_plot(plot, end_s, 0), in_plot(plot, end_s - before.measured / 2, 0)
     )
@@ -183,7 +183,7 @@ def test_a_coda_end_and_a_spectral_fit_are_dragged(opened):
     opened.click(view.tabs, view.tabs.tabRect(2).center())
     assert "stress drop" in view.summary.text()
     before, plot = view.current.row, view.spectrum
-    x, y = plot.handle.pos()
+    x, y = np.log10(plot.handle)
     opened.drag(plot.viewport(), in_plot(plot, x, y), in_plot(plot, x + 0.2, y - 0.3))
     assert view.current.row.value - before.value == pytest.approx(-0.2, abs=0.02)
     assert view.current.row.corner_hz == pytest.approx(before.corner_hz * 10**0.2, rel=0.03)

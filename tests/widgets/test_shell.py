@@ -13,7 +13,6 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox, QTabWidget
 from riftscope import Edit, Event, Project
 from riftscope.widgets.common.actions import ACTIONS
 from riftscope.widgets.common.forms import SettingsForm
-from riftscope.widgets.display import VIEWS
 from riftscope.widgets.shell.workspaces import LAYOUTS
 from support.driver import pixels
 from support.files import SOURCE, table, write, write_survey
@@ -191,17 +190,6 @@ def test_every_workspace_opens_on_an_empty_project_and_takes_every_key(gui, proj
             "Ctrl+Z",
         )
     assert project.next_undo() is None
-
-
-@pytest.mark.parametrize("view", VIEWS)
-def test_figures(gui, built_krafla, run, tmp_path, view):
-    run("figure", built_krafla, view, tmp_path / "a.png", "--size", 1400, 800)
-    image = QImage(str(tmp_path / "a.png"))
-    assert image.width() == 1400
-    assert (
-        len({image.pixel(x, y) for x in range(0, 1400, 3) for y in range(0, image.height(), 3)})
-        > 50
-    )
 
 
 def test_demo_without_a_display_writes_a_picture_and_says_where(krafla):

@@ -2,12 +2,10 @@
 
 from functools import partial
 
-import numpy as np
 import pyqtgraph as pg
 
-from ...core.arrays import Floats
 from .painting import minus
-from .theme import theme
+from .theme import pen, theme
 
 
 def name_axes(plot: pg.PlotWidget, bottom: str, left: str) -> None:
@@ -20,7 +18,13 @@ def name_axes(plot: pg.PlotWidget, bottom: str, left: str) -> None:
         axis.setLabel(title)
         axis.showLabel(bool(title))
         axis.setStyle(maxTickLevel=2 if axis.logMode else 1, tickLength=4)
+        axis.tickStrings = partial(_labels, axis)
         axis.logTickStrings = partial(_log_labels, axis)
+
+
+def _labels(axis: pg.AxisItem, *ticks: object) -> list[str]:
+    texts = type(axis).tickStrings(axis, *ticks)
+    return texts if isinstance(axis, pg.DateAxisItem) else [minus(each) for each in texts]
 
 
 def _log_labels(axis: pg.AxisItem, exponents: list[float], *_: float) -> list[str]:
@@ -38,30 +42,5 @@ def _log_labels(axis: pg.AxisItem, exponents: list[float], *_: float) -> list[st
 def colour_axes(plot: pg.PlotWidget) -> None:
     plot.setBackground(theme().canvas)
     for side in ("bottom", "left"):
-        plot.getAxis(side).setPen(theme().faint)
+        plot.getAxis(side).setPen(pen(theme().faint))  # a cosmetic pen would thin on paper
         plot.getAxis(side).setTextPen(theme().muted)
-
-
-def draw_spectra(
-    plot: pg.PlotWidget, title: str, curves: tuple[Floats, Floats, Floats] | None
-) -> None:
-    """Signal and noise against frequency on logarithmic axes, in place of what the plot held."""
-    plot.clear()
-    plot.setLogMode(x=True, y=True)
-    plot.addLegend(offset=(6, -6)).setLabelTextColor(theme().muted)
-    name_axes(plot, "Frequency (Hz)", title)
-    colour_axes(plot)
-    if curves:
-        frequency_hz, signal, noise = curves
-        for name, values, colour in (
-            ("Noise", noise, theme().faint),
-            ("Signal", signal, theme().trace),
-        ):
-            plot.plot(
-                frequency_hz,
-                np.maximum(values, 1e-300),
-                pen=pg.mkPen(colour, width=1.3),
-                name=name,
-                antialias=True,
-            )
-        plot.autoRange()

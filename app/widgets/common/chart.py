@@ -1,6 +1,6 @@
 """A plot of a few curves and points, with a legend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +9,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats, true_runs
+from ...core.times import NS_PER_S, format_time
 from .axes import name_axes
 from .colours import ColourScale, draw_boxed_bar
+from .figure import Table, utc_column
 from .painting import (
     draw_advice,
     draw_image,
@@ -92,7 +94,7 @@ class Chart(Plot):
         self.series: Sequence[Series] = ()
         self.raster: Raster | None = None
         self.caption = self.advice = ""
-        self.legend_corner = (1.0, 0.0)
+        self.legend_corner, self._is_of_time = (1.0, 0.0), time_axis
         self._synthetic, self._logs = synthetic, np.array([log_x, log_y])
         for side, is_log in (("bottom", log_x), ("left", log_y)):
             if is_log:
@@ -100,10 +102,25 @@ class Chart(Plot):
         self.set_titles(bottom, left)
         self.layer = self.add_layer(self._draw, keep=True)
         self.layer.setZValue(1)
+        if time_axis:
+            self.box.sigXRangeChanged.connect(self._date_axis)
+
+    def _date_axis(self) -> None:
+        """The ticks alone may name neither the year nor the month."""
+        ends_s = np.clip(self.box.viewRange()[0], -9e9, 9e9)
+        first, last = (format_time(int(each) * NS_PER_S, 0)[:10] for each in ends_s)
+        days = first if first == last else f"{first} to {last}"
+        self.getAxis("bottom").setLabel(f"UTC, {days}" if self.series else "UTC")
 
     def set_titles(self, bottom: str, left: str) -> None:
         self.titles = bottom, left
         name_axes(self, bottom, left)
+        if self._is_of_time:
+            self._date_axis()
+
+    @property
+    def subject(self) -> str:  # type: ignore[override]
+        return f"{self.titles[1]} through time" if self._is_of_time else super().subject
 
     def on_axes(self, points: ArrayLike) -> Floats:
         """Data as the view counts them, which is by their logarithm on such an axis."""
@@ -151,12 +168,34 @@ class Chart(Plot):
             head = 0.08 + 0.1 * bool(caption)
             before = head if self.box.yInverted() else 0.06
             self.fit(QRectF(*(low - size * (0.05, before)), *(size * (1.1, 1.06 + head))))
+        if self._is_of_time:
+            self._date_axis()
         self.restyle()
 
     def share_x_with(self, other: Plot) -> None:
         """Take another plot's present range of x."""
         view, wanted = self._fitted or self.box.viewRect(), other.box.viewRect()
         self.fit(QRectF(wanted.left(), view.top(), wanted.width(), view.height()))
+
+    def numbers(self) -> Iterator[Table]:
+        """Guides that have neither a name nor a title, such as a line at zero, are left out."""
+        across, up = self.titles[0] or "x", self.titles[1] or "Value"
+        if raster := self.raster:
+            x, y = np.meshgrid(raster.x, raster.y)
+            yield Table("Image", {across: x, up: y, raster.scale.title: raster.values})
+        for each in self.series:
+            if each.style and (name := each.title or each.name or (up if each.framed else "")):
+                x, y = (np.asarray(values, dtype=float) for values in (each.x, each.y))
+                columns: dict[str, object] = (
+                    {"Time (UTC)": utc_column(x)} if self._is_of_time else {across: x}
+                )
+                columns[up] = y
+                if each.error is not None:
+                    columns[f"Error of {up}"] = np.broadcast_to(each.error, y.shape)
+                if len(each.notes) == len(y) > 0:
+                    columns["Label"] = each.notes
+                yield Table(name, columns)
+        yield from super().numbers()
 
     def _draw(self, painter: QPainter, viewport: Viewport) -> None:
         if self.raster:

@@ -1,7 +1,7 @@
 """Events as coloured symbols on a plot; as dots in an image where there are many thousands."""
 
 import numpy as np
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from ...core.arrays import Flags, Floats, Ints
@@ -9,6 +9,7 @@ from ...core.geodesy import bulk_range
 from ...core.times import NS_PER_S, format_time
 from ...workflows.catalogue import Catalogue
 from .colours import Colours, ColourScale
+from .figure import Table, on_paper, utc_column
 from .plot import Viewport
 from .theme import pen, theme
 
@@ -78,6 +79,11 @@ def event_radii(catalogue: Catalogue) -> Floats:
     return catalogue.kept("radii", build)
 
 
+def _repeat(painter: QPainter, picture: QImage, steps: Floats) -> None:
+    for across, down in ((a, b) for a in steps for b in steps):
+        painter.drawImage(QPointF(across, down), picture)
+
+
 class Dots:
     """The chosen rows of a catalogue at some places."""
 
@@ -103,6 +109,20 @@ class Dots:
             if len(self.rows)
             else None
         )
+
+    def table(self, catalogue: Catalogue, titles: tuple[str, str]) -> Table:
+        """The events, with their places on the plot under these titles. An empty one is left
+        out.
+        """
+        known = {"Latitude": "latitude", "Longitude": "longitude", "Depth (km)": "depth_km"}
+        columns = {
+            "Event": catalogue.texts("name", self.rows),
+            "Time (UTC)": utc_column(catalogue.column("time_ns")[self.rows] / NS_PER_S),
+            **{title: catalogue.column(name)[self.rows] for title, name in known.items()},
+            "Magnitude": catalogue.column("magnitude")[self.rows],
+        }
+        placed = zip(titles, self._exact, strict=True)
+        return Table("Events", columns | {name: at[self.rows] for name, at in placed if name})
 
     def place(self, row: int) -> list[float]:
         return [float(each[row]) for each in self._exact]
@@ -160,8 +180,14 @@ class Dots:
             )
             picture.setDevicePixelRatio(viewport.ratio)
             steps = np.arange(round(2 * viewport.ratio)) / viewport.ratio
-            for across, down in ((a, b) for a in steps for b in steps):
-                painter.drawImage(QPointF(across, down), picture)
+            if on_paper():  # a file would hold every one of the copies
+                spread = QImage(picture)
+                spread.fill(Qt.GlobalColor.transparent)
+                with QPainter(spread) as inner:
+                    _repeat(inner, picture, steps)
+                painter.drawImage(viewport.area, spread)
+            else:
+                _repeat(painter, picture, steps)
             rows = self.rows[self._large[inside[self._large]]]
             rows = rows[np.argsort(self.radii[rows])[-_LARGEST_KEPT:]]
         else:

@@ -1,6 +1,5 @@
 """Work that must not block the window."""
 
-import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -9,11 +8,11 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from ...core.errors import CancelledError, RiftscopeError
+from ...core.errors import CancelledError
 from ...core.progress import Progress
+from ...workflows.log import explain
 
 Result = TypeVar("Result")
-UNEXPECTED = "Something went wrong that should not have. Your edits are stored; Help has the log."
 
 
 @dataclass(eq=False)
@@ -28,16 +27,6 @@ class Job:
         self.progress = done, total, activity
         if self.cancelled.is_set():
             raise CancelledError
-
-
-def explain(error: BaseException) -> str:
-    """A sentence for the user. What they cannot mend goes to the log."""
-    if isinstance(error, RiftscopeError):
-        return str(error)
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}."
-    logging.getLogger("riftscope").error("Unexpected error", exc_info=error)
-    return UNEXPECTED
 
 
 class Jobs(QObject):

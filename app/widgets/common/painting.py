@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QFont, QGuiApplication, QImage, QPainter, QPolygonF
 
 from ...core.arrays import Floats
+from .figure import on_paper
 from .theme import pen, theme
 
 
@@ -117,6 +118,8 @@ def draw_advice(painter: QPainter, area: QRect, text: str) -> None:
 
 
 def draw_synthetic_mark(painter: QPainter, area: QRect | QRectF) -> None:
+    if on_paper():
+        return  # the page says it once, whichever plots it holds
     painter.setFont(small_font())
     painter.setPen(pen(theme().warning, alpha=0.85))
     text_at(painter, area.right() - 6, area.top() + 3, "synthetic", (1.0, 0.0))

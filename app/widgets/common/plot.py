@@ -1,6 +1,6 @@
 """A pyqtgraph plot whose layers paint themselves in pixels, which is quick for many symbols."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QTransform
 
 from ...core.arrays import Floats
 from .axes import colour_axes
+from .figure import PAPER_RATIO, Printable, Table, on_paper
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ class Layer(pg.GraphicsObject):
 
     def paint(self, painter: QPainter, *_: object) -> None:
         viewport = self._plot.view_port()
-        painter.setWorldTransform(self._plot.box.sceneTransform() * self._plot.viewportTransform())
-        if not self._keep:
+        painter.setWorldTransform(self._plot.box.sceneTransform() * self._plot.placing)
+        if on_paper() or not self._keep:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._draw(painter, viewport)
             return
@@ -117,7 +118,7 @@ class _Box(pg.ViewBox):
             super().mouseDragEvent(event, axis)
 
 
-class Plot(pg.PlotWidget):
+class Plot(pg.PlotWidget, Printable):
     """Drag pans and the wheel zooms."""
 
     def __init__(self, equal_scales: bool = True, time_axis: bool = False) -> None:
@@ -128,6 +129,9 @@ class Plot(pg.PlotWidget):
         )
         self.box = box
         self.layers: list[Layer] = []
+        self.tables: Callable[[], Iterable[Table]] = tuple
+        """The numbers behind the layers that others have added."""
+        self._on_page = QTransform()
         self.box.setAspectLocked(equal_scales)
         self.plotItem.hideButtons()
         self.setMinimumSize(160, 130)
@@ -163,7 +167,40 @@ class Plot(pg.PlotWidget):
         return layer
 
     def view_port(self) -> Viewport:
-        return Viewport(self.box.rect(), self.box.childTransform(), self.devicePixelRatioF())
+        ratio = PAPER_RATIO if on_paper() else self.devicePixelRatioF()
+        return Viewport(self.box.rect(), self.box.childTransform(), ratio)
+
+    @property
+    def placing(self) -> QTransform:
+        """From the scene to what is being painted on."""
+        return self._on_page if on_paper() else QTransform(self.viewportTransform())
+
+    @property
+    def subject(self) -> str:  # type: ignore[override]
+        axes = (self.getAxis(side).labelText for side in ("left", "bottom"))
+        return self.accessibleName() or " against ".join(filter(None, axes)) or "Plot"
+
+    def draw_whole(self, painter: QPainter) -> None:
+        handles = [
+            item for item in self.box.childGroup.childItems() if isinstance(item, pg.TargetItem)
+        ]
+        for handle in handles:
+            handle.setOpacity(0.0)
+        for _ in range(2):  # axes learn the width of their numbers only by drawing them
+            scratch = QPixmap(1, 1)
+            with QPainter(scratch) as trial:
+                for side in ("left", "bottom"):
+                    if (axis := self.getAxis(side)).isVisible():
+                        axis.paint(trial, None, None)
+            self.plotItem.layout.activate()
+        self._on_page, whole = painter.worldTransform(), QRectF(self.rect())
+        self.scene().prepareForPaint()
+        self.scene().render(painter, whole, whole)
+        for handle in handles:
+            handle.setOpacity(1.0)
+
+    def numbers(self) -> Iterator[Table]:
+        yield from self.tables()
 
     def widget_point(self, x: float, y: float) -> QPointF:
         """Where a data point is in this widget."""

@@ -1,6 +1,6 @@
 """Velocity against depth, which can be dragged into shape."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...core.arrays import Floats
 from ...core.profile import VelocityProfile
 from ...core.profile_editing import moved_row, split_at, without_row
 from .axes import name_axes
+from .figure import Table, on_paper
 from .painting import draw_advice, nearest, polygon, small_font, text_at
 from .plot import Drag, Plot, Viewport
 from .theme import pen, shade, theme
@@ -83,6 +84,15 @@ class ProfileEditor(Plot):
     @property
     def curves(self) -> Curves:
         return profile_curves(self.profile) if self.profile else self._fixed
+
+    def numbers(self) -> Iterator[Table]:
+        named = {"Result": self.result, "Outline of the bounds": self.band}
+        for number, curves in enumerate((self.curves, *self._others)):
+            ending = f" of other model {number}" * bool(number)
+            named |= {f"V{w.lower()}{ending}": curves[w] for w in self._waves if w in curves}
+        for name, rows in named.items():
+            if rows is not None:
+                yield Table(name, {"Velocity (km/s)": rows[:, 0], "Depth (km)": rows[:, 1]})
 
     def handles(self) -> list[tuple[str, int, float, float]]:
         """What each changes ("P", "S" or "top"), its row, and its velocity and depth."""
@@ -160,7 +170,7 @@ class ProfileEditor(Plot):
                         painter, points[0, 0], points[0, 1] - 6.0, f"V{wave.lower()}", (0.5, 1.0)
                     )
         painter.setBrush(shade(theme().canvas))
-        for what, _, velocity, depth_km in self.handles():
+        for what, _, velocity, depth_km in () if on_paper() else self.handles():
             x, y = viewport.pixels(velocity, depth_km)
             painter.setPen(pen(theme().muted if what == "top" else theme().wave(what), 1.2))
             if what == "top":

@@ -1,6 +1,6 @@
 """A small plot of points that can be clicked."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
 from .axes import name_axes
+from .figure import Table
 from .painting import draw_advice, nearest, small_font, text_at
 from .plot import Plot, Viewport
 from .theme import pen, shade, theme
@@ -23,6 +24,7 @@ class Dot(NamedTuple):
     """Drawn open if not."""
     is_current: bool
     item: object
+    name: str = ""
 
 
 class ScatterPlot(Plot):
@@ -61,6 +63,23 @@ class ScatterPlot(Plot):
             )
         self._layer.refresh()
 
+    def numbers(self) -> Iterator[Table]:
+        across, up = self._titles
+        fields = {
+            "Label": "name",
+            across: "x",
+            up: "y",
+            (f"Error of {up}"): "error",
+            "Used": "counts",
+        }
+        yield Table(
+            "Points",
+            {title: [getattr(d, name) for d in self.dots] for title, name in fields.items()},
+        )
+        if self._line and self.dots:
+            ends = np.array([pick(dot.x for dot in self.dots) for pick in (min, max)])
+            yield Table("Line", {across: ends, up: self._line[0] * ends + self._line[1]})
+
     def _points(self, viewport: Viewport) -> Floats:
         return viewport.pixels([dot.x for dot in self.dots], [dot.y for dot in self.dots])
 
@@ -86,6 +105,10 @@ class ScatterPlot(Plot):
         painter.setFont(small_font())
         painter.setPen(pen(theme().text))
         text_at(painter, 8.0, 2.0, self._caption, (0.0, 0.0))
+        inks, right = {dot.colour for dot in self.dots}, viewport.area.right() - 6.0
+        for wave in "SP" if inks >= {theme().p, theme().s} else "":
+            painter.setPen(pen(theme().wave(wave)))
+            right = text_at(painter, right, 2.0, f"  ● {wave}", (1.0, 0.0)).left()
 
     def _choose(self, point: Floats) -> None:
         if hit := nearest(self._points(self.view_port()), point):

@@ -69,7 +69,7 @@ class Session(QObject):
         self._preferences: dict[str, Any] = project.state("preferences") or {}
         self.cloud, self.probe, self._refused = CloudSampler(self), Probe(self), False
         self._keep_selection_valid()
-        self._stored_state = self._view_state()
+        self._stored_state, self._trouble = self._view_state(), ""
         self._review_again()
 
         self.jobs.failed.connect(self.warned)
@@ -96,12 +96,13 @@ class Session(QObject):
             return  # it may hold the lock, and announces its own commit
         try:
             self.project.refresh()
-            if self.remembers_views and (state := self._view_state()) != self._stored_state:
-                self._stored_state = state
-                self.project.set_state(**state)
+            state = self._view_state() if self.remembers_views else self._stored_state
+            if state != self._stored_state and self.project.try_set_state(**state):
+                self._stored_state, self._trouble = state, ""
         except RiftscopeError as error:
-            self._poll.stop()
-            self.warned.emit(str(error))
+            if str(error) != self._trouble:  # said once, however long it lasts
+                self.warned.emit(str(error))
+            self._trouble = str(error)
 
     def preference(self, key: str, default: Any) -> Any:
         """How views show things, such as the filter. Kept with the project, outside the history."""
@@ -295,7 +296,10 @@ class Session(QObject):
 
         if step and step.event_id is not None:
             self.jobs.cancel(f"relocate {step.event_id}")  # its commit would end the redo
-            arrive(take())
+            try:
+                arrive(take())
+            except RiftscopeError as error:
+                self.warned.emit(str(error))
         elif step:
             self._run_alone(step.label, lambda _: take(), arrive)
 

@@ -14,6 +14,7 @@ from ..common.chart import Chart, Series
 from ..common.colours import draw_boxed_bar
 from ..common.controls import chooser, filler, label, offer
 from ..common.delay_look import DelayLook, delay_scale
+from ..common.figure import Table
 from ..common.painting import nearest, shown, small_font, text_at
 from ..common.plot import Viewport
 from ..common.session import Session
@@ -47,6 +48,8 @@ class DelayView(View):
         for side in ("left", "bottom"):
             self.polar.hideAxis(side)
         self.polar.box.setAspectLocked(True)
+        self.polar.setAccessibleName("Delays by direction")
+        self.polar.tables = self._polar_tables
         self.polar.add_layer(self._draw_polar, keep=True)
         for chart, share in ((self.chart, 6), (self.polar, 5)):
             chart.box.clicked.connect(partial(self._select_at, chart))
@@ -122,6 +125,18 @@ class DelayView(View):
         }
         self.polar.show_series([Series([-reach, reach], [-reach, reach], style="")])
         return self.polar.fit(QRectF(-reach, -reach, 2.0 * reach, 2.0 * reach))
+
+    def _polar_tables(self) -> list[Table]:
+        if not self._places or (found := self.look.delays) is None:
+            return []
+        columns = {
+            "Event": [event.name for event in found.events],
+            "Back azimuth (°)": found.back_azimuth_deg,
+            "Distance (°)": found.distance_deg,
+            "Delay (s)": found.delay_s,
+            "Used": found.kept,
+        }
+        return [Table(found.station, columns)]
 
     def _draw_polar(self, painter: QPainter, viewport: Viewport) -> None:
         if not self._places or (found := self.look.delays) is None or not found.kept.any():

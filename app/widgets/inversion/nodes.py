@@ -1,6 +1,6 @@
 """The nodes of the next inversion over its rays, in plan and in depth, to be dragged into place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -19,6 +19,7 @@ from ...workflows.options import keep_settings, project_settings
 from ...workflows.tomography.inspecting import Coverage, coverage_preview, starting_model
 from ..common.axes import name_axes
 from ..common.controls import button, filler
+from ..common.figure import Table, on_paper
 from ..common.painting import (
     draw_advice,
     draw_synthetic_mark,
@@ -61,6 +62,7 @@ class NodeView(View):
         for plot, share in ((self.plan, 3), (self.side, 1)):
             plot.add_layer(partial(self._draw_rays, plot), keep=True)
             plot.add_layer(partial(self._draw_nodes, plot))
+            plot.tables = partial(self._tables, plot)
             plot.box.grab = partial(self._grab, plot)
             plot.box.double_clicked.connect(partial(self._add_row, plot))
             plot.box.right_clicked.connect(partial(self._remove_row, plot))
@@ -242,6 +244,28 @@ class NodeView(View):
             lambda: keep_settings(self.session.project, settings, Edit("Lay out the nodes"))
         )
 
+    def _node_places(self, plot: Plot, nodes: Nodes) -> Floats:
+        rows = nodes.y if plot is self.plan else nodes.depth_km
+        places = np.stack(np.meshgrid(nodes.x, rows), axis=-1).reshape(-1, 2)
+        return self._in_plan(*places.T) if plot is self.plan else places
+
+    def _station_places(self, plot: Plot, coverage: Coverage) -> Floats:
+        places = [(s.latitude, s.longitude, s.depth_km) for s in coverage.survey.stations]
+        return self._on(plot, *np.transpose(places))
+
+    def _tables(self, plot: Plot) -> Iterator[Table]:
+        if (coverage := self.coverage) is None or self.nodes is None:
+            return
+        titles = [plot.getAxis(side).labelText for side in ("bottom", "left")]
+        rays = self._on(plot, *coverage.rays.transpose(2, 0, 1))
+        for name, points in (
+            ("Nodes", self._node_places(plot, self.nodes)),
+            ("Stations", self._station_places(plot, coverage)),
+            ("Events", self._on(plot, *coverage.survey.places.T)),
+            *((f"Ray {number}", ray) for number, ray in enumerate(rays, 1)),
+        ):
+            yield Table(name, dict(zip(titles, points.T, strict=True)))
+
     def _draw_rays(self, plot: Plot, painter: QPainter, viewport: Viewport) -> None:
         if (coverage := self.coverage) is None:
             return draw_advice(
@@ -255,23 +279,19 @@ class NodeView(View):
             painter.drawPolyline(polygon(ray))
         painter.setPen(pen(theme().p, 2.5, 0.8))
         painter.drawPoints(polygon(viewport.pixels(*self._on(plot, *coverage.survey.places.T).T)))
-        places = np.transpose(
-            [(s.latitude, s.longitude, s.depth_km) for s in coverage.survey.stations]
-        )
         painter.setPen(pen(theme().canvas))
         painter.setBrush(shade(theme().text))
-        for point in viewport.pixels(*self._on(plot, *places).T):
+        for point in viewport.pixels(*self._station_places(plot, coverage).T):
             painter.drawPolygon(polygon(point + _TRIANGLE))
         return draw_synthetic_mark(painter, viewport.area) if self.session.is_synthetic else None
 
     def _draw_nodes(self, plot: Plot, painter: QPainter, viewport: Viewport) -> None:
         if (nodes := self.nodes) is None:
             return
-        rows = nodes.y if plot is self.plan else nodes.depth_km
-        places = np.stack(np.meshgrid(nodes.x, rows), axis=-1).reshape(-1, 2)
-        places = self._in_plan(*places.T) if plot is self.plan else places
         painter.setPen(pen(theme().text, 2.0, 0.75))
-        painter.drawPoints(polygon(viewport.pixels(*places.T)))
+        painter.drawPoints(polygon(viewport.pixels(*self._node_places(plot, nodes).T)))
+        if on_paper():
+            return
         painter.setFont(small_font())
         painter.setBrush(shade(theme().canvas))
         handles = {(what, n): viewport.pixels(x, y) for what, n, x, y in self.handles(plot)}

@@ -231,6 +231,7 @@ class MagnitudeView(View):
                 row.used,
                 current is not None and row is current.row,
                 row,
+                f"{row.station} {row.wave}".strip(),
             )
             for row in rows
             if row.value is not None

@@ -10,6 +10,7 @@ from PySide6.QtGui import QImage, QPainter
 from ...core.arrays import Floats
 from ...core.mechanism import Source
 from ..common.beachball import compressions, seen_along
+from ..common.figure import PAPER_RATIO, on_paper
 from ..common.theme import pen, shade, theme
 
 _MOST_BALLS = 400
@@ -44,7 +45,8 @@ def draw_beachballs(
         box = QRectF(x - radius, y - radius, 2.0 * radius, 2.0 * radius)
         painter.setBrush(shade(theme().canvas))
         painter.drawEllipse(box)
-        size = 4 * round(radius * painter.device().devicePixelRatioF())
+        ratio = PAPER_RATIO / 2.0 if on_paper() else painter.device().devicePixelRatioF()
+        size = 4 * round(radius * ratio)
         painter.drawImage(
             box, _ball(seen_along(source.tensor, right, up).tobytes(), size, theme().text)
         )

@@ -8,8 +8,9 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from ...core.arrays import Floats
+from ...core.arrays import Flags, Floats
 from ..common.colours import Colours, ColourScale
+from ..common.figure import Table
 from ..common.painting import draw_image, polygon, round_ticks, small_font, text_at
 from ..common.plot import Viewport
 from ..common.theme import pen
@@ -30,6 +31,8 @@ class ModelSlice:
     picture: "Picture"
     colours: Colours
     contours: list[tuple[str, Floats]]
+    values: Floats
+    trusted: Flags
 
     @classmethod
     def cut(cls, picture: "Picture", region: QRectF, places: Places) -> "ModelSlice":
@@ -52,11 +55,17 @@ class ModelSlice:
             if trusted.any() and (level or not picture.image.kind.endswith("change"))
             for line in find_contours(np.nan_to_num(values), level, mask=trusted)
         ]
-        return cls(region, picture, picture.colours(*point), contours)
+        return cls(region, picture, picture.colours(*point), contours, values, trusted)
 
     @property
     def scale(self) -> ColourScale:
         return self.picture.scale
+
+    def table(self, titles: tuple[str, str]) -> Table:
+        known = np.isfinite(self.values)
+        columns = dict(zip(titles, cell_centres(self.region, _CELLS), strict=True))
+        cells = {**columns, self.scale.title: self.values, "Resolved": self.trusted}
+        return Table(self.picture.name, {title: each[known] for title, each in cells.items()})
 
     def draw(self, painter: QPainter, viewport: Viewport) -> None:
         draw_image(painter, region_pixels(self.region, viewport), self.colours)

@@ -1,11 +1,14 @@
 """A map of how the water waves moved the instruments and the shots."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QPainter
 
 from ...core.records import Covariance
 from ...workflows.network.placing import stored_placement
+from ..common.figure import Table
 from ..common.painting import small_font, text_at
 from ..common.plot import Viewport
 from ..common.session import Session
@@ -19,6 +22,17 @@ class PlacementMap(MapView):
         super().__init__(session, compact=True)
         self.plot.setToolTip("Dashed ellipses are on the globe, solid ones within the network")
         self.follow(self.overlay.refresh, session.changed)
+
+    def tables(self) -> Iterator[Table]:
+        yield from super().tables()
+        report = stored_placement(self.session.project)
+        for kind in ("instruments", "shots") if report else ():
+            entries = report[kind] if report else ()
+            for key, when in (("first", "before"), ("now", "after")):
+                latitude, longitude = np.reshape([each[key][:2] for each in entries], (-1, 2)).T
+                names = [each.get("name") for each in entries]
+                columns = {"Station": names, "Latitude": latitude, "Longitude": longitude}
+                yield Table(f"{kind.capitalize()} {when}", columns)
 
     def draw_overlay(self, painter: QPainter, viewport: Viewport) -> None:
         super().draw_overlay(painter, viewport)

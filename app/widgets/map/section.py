@@ -1,5 +1,6 @@
 """Vertical sections: along the line on the map, and the named ones beside it."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...workflows.ground import relief_alone
 from ...workflows.groups import named_sections, remove_section
 from ..common.axes import name_axes
 from ..common.dots import depth_title
+from ..common.figure import Table
 from ..common.painting import polygon, small_font, text_at
 from ..common.plot import Viewport
 from ..common.session import Session
@@ -38,6 +40,7 @@ class SectionView(SeismicityView):
         self.profile = np.empty((0, 2))
         """The relief along the line."""
         self.plot.box.invertY(True)
+        self.plot.setAccessibleName(name or "Section")
         self._row = QHBoxLayout()
         self._row.addWidget(self.plot, 1)
         self.column.addLayout(self._row)
@@ -73,6 +76,14 @@ class SectionView(SeismicityView):
     @property
     def stored_plane(self) -> object:
         return self.line
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        return "Distance from A (km)", depth_title(self._below_ground)
+
+    def tables(self) -> Iterator[Table]:
+        yield from super().tables()
+        yield Table("Relief", dict(zip(self.titles, self.profile.T, strict=True)))
 
     def _ground_km(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats | float:
         ground = self.session.ground if self._below_ground else None
@@ -136,7 +147,7 @@ class SectionView(SeismicityView):
         session, before = self.session, (self.line, self._below_ground)
         self.line = named_sections(session.project).get(self.name) if self.name else session.section
         self._below_ground, self.profile = session.scope.below_ground, np.empty((0, 2))
-        name_axes(self.plot, "Distance from A (km)", depth_title(self._below_ground))
+        name_axes(self.plot, *self.titles)
         super().show_catalogue()
         self.advice = "" if self.line else "Located events will show here in section."
         if line := self.line:

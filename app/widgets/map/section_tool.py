@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
 from ...core.geodesy import GridFrame, LocalFrame, SectionLine
+from ..common.figure import on_paper
 from ..common.painting import polygon, small_font, text_at
 from ..common.plot import Plot, Viewport
 from ..common.session import Session
@@ -97,8 +98,8 @@ class SectionTool(QObject):
             self._session.selection.select_section(line)
 
     def draw(self, painter: QPainter, viewport: Viewport) -> None:
-        if not len(self._ends):
-            return
+        if not len(self._ends) or (on_paper() and self._session.selection.section is None):
+            return  # a figure shows only a line that the analyst has placed
         painter.setPen(pen(theme().muted, dashed=True))
         painter.setBrush(shade(theme().muted, 0.05))
         painter.drawPolygon(polygon(viewport.pixels(*self._outline.T)))

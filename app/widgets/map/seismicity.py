@@ -1,5 +1,7 @@
 """What the map and the section share: the catalogue on a plane, and selection by click or lasso."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, Qt
@@ -11,6 +13,7 @@ from ...core.records import Origin
 from ...project.queries import former_places, preferred_mechanisms
 from ..common.colours import ColourScale, draw_boxed_bar
 from ..common.dots import MOST_AS_SYMBOLS, Dots
+from ..common.figure import Table, on_paper
 from ..common.painting import draw_advice, draw_synthetic_mark, nearest, polygon
 from ..common.plot import Drag, Plot, Viewport
 from ..common.session import Session
@@ -43,6 +46,7 @@ class SeismicityView(View):
         self._events = self.plot.add_layer(self._draw_events, keep=True)
         self.overlay = self.plot.add_layer(self.draw_overlay)
         self.plot.box.clicked.connect(self._select_at)
+        self.plot.tables = self.tables
         self.plot.box.grab = self._begin_lasso
         self.plot.box.sigRangeChanged.connect(self.make_underlays)
         self.handlers["view.reset"] = self.fit
@@ -93,6 +97,26 @@ class SeismicityView(View):
 
     def fit(self) -> None:
         raise NotImplementedError
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        """Of the plot's two coordinates."""
+        raise NotImplementedError
+
+    def tables(self) -> Iterator[Table]:
+        catalogue = self.session.catalogue
+        if self.dots:
+            yield self.dots.table(catalogue, self.titles)
+        rows = np.flatnonzero(np.isfinite(self.station_points).all(axis=1))
+        fields = {"Station": "name", "Latitude": "latitude", "Longitude": "longitude"}
+        columns: dict[str, object] = {
+            title: [getattr(catalogue.stations[row], name) for row in rows]
+            for title, name in fields.items()
+        }
+        columns |= zip(self.titles, self.station_points[rows].T, strict=True)
+        yield Table("Stations", columns)
+        if isinstance(self.model.shown, ModelSlice):
+            yield self.model.shown.table(self.titles)
 
     def draw_background(self, painter: QPainter, viewport: Viewport) -> None:
         """What lies beneath the events."""
@@ -225,7 +249,7 @@ class SeismicityView(View):
             painter.drawPolygon(polygon(viewport.pixels(*lasso.T)))
         scales = (
             (self.scale, self.model.shown.scale if self.model.shown else None)
-            if self._legend
+            if self._legend or on_paper()
             else ()
         )
         for row, scale in enumerate(filter(None, scales)):

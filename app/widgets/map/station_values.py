@@ -1,5 +1,7 @@
 """Maps of the stations alone, each coloured by a value."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPainter
@@ -13,6 +15,7 @@ from ...workflows.receiver.inverting import stored_profiles
 from ..common.colours import ColourScale, draw_boxed_bar
 from ..common.controls import chooser, narrow, offer
 from ..common.delay_look import DelayLook, delay_scale
+from ..common.figure import Table
 from ..common.painting import shown, small_font, text_at
 from ..common.plot import Viewport
 from ..common.session import Session
@@ -42,6 +45,11 @@ class StationValueMap(MapView):
     def show_values(self, values: dict[str, float], scale: ColourScale, advice: str) -> None:
         self.values, self.value_scale, self._wanting = values, scale, advice
         self.overlay.refresh()
+
+    def tables(self) -> Iterator[Table]:
+        yield from super().tables()
+        if scale := self.value_scale:
+            yield Table("Values", {"Station": self.values, scale.title: self.values.values()})
 
     def draw_overlay(self, painter: QPainter, viewport: Viewport) -> None:
         super().draw_overlay(painter, viewport)

@@ -12,6 +12,7 @@ from ...core.arrays import Floats
 from ...core.geodesy import LocalFrame
 from ...core.relief import Ground
 from ..common.colours import Colours, ColourScale
+from ..common.figure import on_paper
 from ..common.painting import draw_image
 from ..common.plot import Plot, Viewport
 from ..common.session import Session
@@ -41,7 +42,9 @@ class Underlay:
         if (wanted := work and (inputs, view, theme())) == self._asked:
             return
         self._asked = wanted
-        if work:
+        if work and on_paper():  # a figure cannot wait for a job
+            self._show(work(view))
+        elif work:
             self._session.jobs.submit(self._key, lambda _: work(view), self._show, supersede=False)
         else:
             self._session.jobs.cancel(self._key)

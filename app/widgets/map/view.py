@@ -51,6 +51,7 @@ class MapView(SeismicityView):
             )
         for side in ("left", "bottom"):
             self.plot.hideAxis(side)
+        self.plot.setAccessibleName("Map")
         self.plot.plotItem.layout.setContentsMargins(0, 0, 0, 0)
         self.plot.box.setLimits(minXRange=0.01, maxXRange=90000.0)
         self.plot.box.sigRangeChanged.connect(self._load_coast)
@@ -132,6 +133,12 @@ class MapView(SeismicityView):
     @property
     def stored_plane(self) -> object:
         return self.frame
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        if (frame := self.frame) is None:
+            return "East (km)", "North (km)"
+        return f"East of {frame.longitude:.5f}° (km)", f"North of {frame.latitude:.5f}° (km)"
 
     def keep_lasso(self, corners: Floats) -> None:
         assert self.frame is not None

@@ -224,7 +224,8 @@ class ContinuousView(View):
             return overview.channels(window.start_ns, window.end_ns, band, progress)
 
         def done(result: tuple[Channels, str]) -> None:
-            self._loaded = result[0], band
+            self._loaded, bin_s = (result[0], band), key[0][1]
+            self.panel.thinned = f"least and greatest of each {bin_s:g} s" * bool(bin_s)
             self.activity.setText(f"{result[1]} ")
             if result[1] == READING and self._asked == key:
                 self._asked = None

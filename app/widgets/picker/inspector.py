@@ -1,12 +1,12 @@
 """Beside the close-up: the spectrum against the noise, and the particle motion."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from ...core.arrays import Floats
@@ -16,9 +16,10 @@ from ...core.signal.processing import Processing
 from ...core.signal.rotation import Approach, common_samples, polarisation, rotated
 from ...core.signal.spectra import FEWEST_SAMPLES, multitaper_amplitude
 from ...workflows.waveforms import Sensor
-from ..common.axes import draw_spectra
+from ..common.figure import Canvas, Table
 from ..common.painting import draw_advice, polygon, small_font, text_at
-from ..common.theme import pen, shade, theme
+from ..common.spectrum import SpectrumChart
+from ..common.theme import pen, theme
 from .rows import Window
 
 
@@ -72,60 +73,34 @@ def _spectrum(component: Component, window: Window) -> tuple[Floats, Floats] | N
     return multitaper_amplitude(replace(run, samples=run.samples - run.samples.mean()))
 
 
-class ParticleMotion(QWidget):
+class ParticleMotion(Canvas):
+    subject = "Particle motion"
+
     def __init__(self) -> None:
         super().__init__()
         self.setFixedWidth(132)
         self.motion: Floats | str = ""
         self.expected: Approach | None = None
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), shade(theme().canvas))
-            if isinstance(self.motion, str):
-                draw_advice(painter, self.rect(), self.motion)
-                return
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setFont(small_font())
-            (up, north, east), found, expected = (
-                self.motion,
-                polarisation(self.motion),
-                self.expected,
-            )
-            back = np.radians(found.back_azimuth_deg)
-            scale, height = (
-                float(np.linalg.norm(self.motion, axis=0).max()) or 1.0,
-                self.height() / 2.0,
-            )
-            ray = expected and expected.incidence_deg is not None and expected.incidence_deg
-            for top, x, y, axes, line_deg, text in (
-                (
-                    0.0,
-                    east,
-                    north,
-                    "EN",
-                    expected and expected.back_azimuth_deg,
-                    f"from {found.back_azimuth_deg:.0f}°",
-                ),
-                (
-                    height,
-                    -north * np.cos(back) - east * np.sin(back),
-                    up,
-                    "RZ",
-                    ray,
-                    f"incidence {found.incidence_deg:.0f}°",
-                ),
-            ):
-                caption = text + (f" ({line_deg:.0f}°)" if isinstance(line_deg, float) else "")
-                self._draw(
-                    painter,
-                    QRectF(0.0, top, self.width(), height),
-                    x / scale,
-                    y / scale,
-                    axes,
-                    line_deg,
-                    caption,
-                )
+    def numbers(self) -> Iterator[Table]:
+        if not isinstance(self.motion, str):
+            yield Table("Motion", dict(zip(("Up", "North", "East"), self.motion, strict=True)))
+
+    def draw(self, painter: QPainter) -> None:
+        if isinstance(self.motion, str):
+            return draw_advice(painter, self.rect(), self.motion)
+        painter.setFont(small_font())
+        found, expected = polarisation(self.motion), self.expected
+        up, north, east = self.motion / (np.linalg.norm(self.motion, axis=0).max() or 1.0)
+        back = np.radians(found.back_azimuth_deg)
+        radial = -north * np.cos(back) - east * np.sin(back)
+        upper = QRectF(0.0, 0.0, self.width(), self.height() / 2.0)
+        text = f"from {found.back_azimuth_deg:.0f}°"
+        self._draw(painter, upper, east, north, "EN", expected and expected.back_azimuth_deg, text)
+        lower, text = upper.translated(0.0, upper.height()), f"incidence {found.incidence_deg:.0f}°"
+        return self._draw(
+            painter, lower, radial, up, "RZ", expected and expected.incidence_deg, text
+        )
 
     def _draw(
         self,
@@ -145,6 +120,7 @@ class ParticleMotion(QWidget):
         text_at(painter, centre.x() + radius + 2.0, centre.y(), axes[0])
         text_at(painter, centre.x(), centre.y() - radius, axes[1], (0.5, 1.0))
         if isinstance(line_deg, float):  # what the location expects
+            caption += f" ({line_deg:.0f}°)"
             arm = QPointF(np.sin(np.radians(line_deg)), -np.cos(np.radians(line_deg))) * radius
             painter.setPen(pen(theme().accent, dashed=True))
             painter.drawLine(QLineF(centre - arm, centre + arm))
@@ -158,7 +134,7 @@ class ParticleMotion(QWidget):
 class Inspector(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.spectrum, self.particle = pg.PlotWidget(enableMenu=False), ParticleMotion()
+        self.spectrum, self.particle = SpectrumChart(), ParticleMotion()
         self.particle.setToolTip(
             "Back azimuth and incidence if the wave is P; in brackets, as the location has them"
         )
@@ -169,6 +145,6 @@ class Inspector(QWidget):
         row.addWidget(self.particle)
 
     def show_inspection(self, expected: Approach | None, found: Inspection) -> None:
-        draw_spectra(self.spectrum, found.title, found.spectra)
+        self.spectrum.show_spectra(found.title, found.spectra)
         self.particle.motion, self.particle.expected = found.motion, expected
         self.particle.update()

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from ...workflows.review import Reading
 from ..common.painting import shown, small_font, text_at
-from ..common.stamps import Outline, Stamper
+from ..common.stamps import Outline, Stamper, tag_width
 from ..common.theme import pen, shade, theme
 
 _ROOMY_PIXELS = 30.0
@@ -118,12 +118,12 @@ class Marks:
         if not text or height < 11.0:
             return
         ink = theme().warning if reading.is_rejected else colour
-        picture, width = self._stamper.tag(text, ink, theme().canvas, detailed and current)
+        width = tag_width(text, detailed and current)
         if detailed and right - width < self._left:
             right = x + clearance + 4.0 + width
         elif pick.wave == "S" and height < _ROOMY_PIXELS:
             right = self._right - 2.0  # beside its pick, it would hide the P wave
-        self._painter.drawPixmap(round(right) - width, round(y) - 6, picture)
+        self._stamper.tag(right - width, y, text, ink, theme().canvas, detailed and current)
 
 
 def _residual(reading: Reading, form: str) -> str:

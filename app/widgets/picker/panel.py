@@ -1,12 +1,15 @@
 """A stack of traces on one time axis, which can be panned, zoomed and amplified."""
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from collections.abc import Iterator
 
-from ...core.times import NS_PER_S
+import numpy as np
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+
+from ...core.times import NS_PER_S, iso_time, seconds_between
+from ..common.figure import PAPER_RATIO, Canvas, Table, on_paper
 from ..common.painting import draw_advice
-from ..common.theme import pen, shade, theme
+from ..common.theme import pen, theme
 from .axis import AXIS_HEIGHT, draw_axis
 from .rows import Row, Window
 from .trace_layer import Look, TraceLayer
@@ -15,12 +18,13 @@ GUTTER = 112
 _DRAG_PIXELS = 2.0
 
 
-class TracePanel(QWidget):
+class TracePanel(Canvas):
     clicked = Signal(object)
     """With the time, after a press that took hold of nothing and did not move."""
     double_clicked = Signal(object, object)
     window_changed = Signal()
 
+    subject = "Traces"
     longest_ns = 7200 * NS_PER_S
 
     def __init__(self) -> None:
@@ -31,6 +35,8 @@ class TracePanel(QWidget):
         self.reference_ns: int | None = None
         self.gain, self.advice, self.axis_title = 1.0, "", ""
         self.common_scale = self.spectrogram = False
+        self.thinned = ""
+        """How the rows differ from the samples, if they are not the samples."""
         self.pointer: QPointF | None = None
         self._press: tuple[QPointF, Window] | None = None
         self._has_moved = False
@@ -94,7 +100,7 @@ class TracePanel(QWidget):
 
     def layer(self) -> TraceLayer:
         ratio, area, rows, (middles, pitch) = (
-            self.devicePixelRatioF(),
+            PAPER_RATIO if on_paper() else self.devicePixelRatioF(),
             self.area,
             self.shown_rows,
             self.spacing(),
@@ -109,28 +115,45 @@ class TracePanel(QWidget):
             self.common_scale,
             self.spectrogram,
         )
-        key = rows, self.time_window, look, theme()
+        key = rows, self.time_window, look, theme(), on_paper()
         if self._layer is None or self._layer[0] != key:
             self._layer = key, TraceLayer(rows, self.time_window, look)
         return self._layer[1]
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), shade(theme().canvas))
-            if self.rows:
-                painter.drawImage(self.area.topLeft(), self.layer().image)
-                self.draw_rows(painter)
-            else:
-                draw_advice(painter, self.rect(), self.advice)
-            if self.rows or (self.time_window.start_ns and self.reference_ns is None):
-                draw_axis(painter, self.area, self.time_window, self.reference_ns, self.axis_title)
-            painter.setClipRect(self.area)
-            self.draw_marks(painter)
-            if self.rows and self.pointer and self._press is None:
-                painter.setPen(pen(theme().text, alpha=0.45))
-                painter.drawLine(
-                    QLineF(self.pointer.x(), 0.0, self.pointer.x(), self.area.bottom())
-                )
+    def draw(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, on_paper())
+        if self.rows:
+            self.layer().draw(painter, self.area)
+            self.draw_rows(painter)
+        else:
+            draw_advice(painter, self.rect(), self.advice)
+        if self.rows or (self.time_window.start_ns and self.reference_ns is None):
+            draw_axis(painter, self.area, self.time_window, self.reference_ns, self.axis_title)
+        painter.setClipRect(self.area)
+        self.draw_marks(painter)
+        if self.rows and self.pointer and self._press is None and not on_paper():
+            painter.setPen(pen(theme().text, alpha=0.45))
+            painter.drawLine(QLineF(self.pointer.x(), 0.0, self.pointer.x(), self.area.bottom()))
+
+    def axis_seconds(self, time_ns: int, row: Row) -> tuple[str, float]:
+        """The title of a table's column of times, and this time in it."""
+        if self.reference_ns is None:
+            zero_ns = self.time_window.start_ns - self.time_window.start_ns % NS_PER_S
+            return f"s after {iso_time(zero_ns)}", seconds_between(zero_ns, time_ns)
+        return self.axis_title or "s", seconds_between(self.reference_ns, time_ns - row.shift_ns)
+
+    def numbers(self) -> Iterator[Table]:
+        for row in self.shown_rows:
+            window = self.time_window.later(row.shift_ns)
+            drawn = {self.thinned: row.component, "unfiltered": row.raw, "overlay": row.overlay}
+            for kind, component in drawn.items():
+                for trace in component.traces if component else ():
+                    assert component is not None
+                    run = trace.between(window.start_ns, window.end_ns)
+                    title, first_s = self.axis_seconds(run.start_ns, row)
+                    time_s = first_s + np.arange(len(run.samples)) / run.sample_rate_hz
+                    name = f"{'.'.join(component.codes)} {kind}".strip()
+                    yield Table(name, {title: time_s, f"Value ({component.unit})": run.samples})
 
     def draw_rows(self, painter: QPainter) -> None:
         """The labels in the gutter, and whatever else lies beneath the marks."""

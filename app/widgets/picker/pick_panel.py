@@ -1,6 +1,6 @@
 """A trace panel with an event's picks on it, and the gestures that change them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,8 +8,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from ...core.records import Pick
-from ...core.times import NS_PER_S, seconds_between, to_ns
+from ...core.times import NS_PER_S, iso_time, seconds_between, to_ns
 from ...workflows.review import EventReview, Reading
+from ..common.figure import Table, on_paper
 from .marks import Marks
 from .panel import GUTTER, TracePanel
 from .rows import Row
@@ -95,7 +96,19 @@ class PickPanel(TracePanel):
                     reading.bounds_s,
                 )
                 bounds = x - lower_s * pixels_per_s, x + upper_s * pixels_per_s
-                marks.pick(x, bounds, reading, pick.id == self.current_pick_id, pick.id in labelled)
+                is_current = pick.id == self.current_pick_id and not on_paper()
+                marks.pick(x, bounds, reading, is_current, pick.id in labelled)
+
+    def numbers(self) -> Iterator[Table]:
+        yield from super().numbers()
+        predicted = self.review.predicted_ns if self.review else {}
+        for row, _ in self.site_bands() if self.rows else ():
+            marks = [(f"{r.pick.phase} pick", r.pick.time_ns) for r in self._readings(row.site)]
+            marks += [(f"predicted {wave}", ns) for wave, ns in predicted.get(row.site, {}).items()]
+            for name, time_ns in marks:
+                title, time_s = self.axis_seconds(time_ns, row)
+                columns = {title: [time_s], "Time (UTC)": [iso_time(time_ns)]}
+                yield Table(f"{row.site} {name}", columns)
 
     def _grip_at(self, point: QPointF) -> _Grip | None:
         if point.x() < GUTTER or (row := self.row_at(point.y())) is None:

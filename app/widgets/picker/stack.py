@@ -6,7 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QWheelEvent
 
-from ..common.stamps import Stamper
+from ..common.stamps import Stamper, tag_width
 from ..common.theme import theme
 from .panel import GUTTER, TracePanel
 from .rows import Row
@@ -80,5 +80,4 @@ class RowStack(TracePanel):
                 ),
             ):
                 if text:
-                    picture, width = stamper.tag(text, colour, colours.canvas)
-                    painter.drawPixmap(round(x - anchor * width), round(y) - 6, picture)
+                    stamper.tag(x - anchor * tag_width(text), y, text, colour, colours.canvas)

@@ -12,14 +12,15 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from ...core.arrays import Floats
 from ...core.signal import Component, Trace
 from ...core.times import NS_PER_S, seconds_between
+from ..common.figure import on_paper
 from ..common.painting import polygon
-from ..common.theme import theme
+from ..common.theme import pen, theme
 from . import raster
 from .backgrounds import draw_flaws, draw_spectrogram
 from .rows import Row, Window
 
 _MOST_ROWS_AS_LINES = 6
-_COARSER = 32
+_COARSER, _PIECE = 32, 200
 _envelopes: WeakKeyDictionary[Trace, Trace] = WeakKeyDictionary()
 
 
@@ -48,6 +49,9 @@ class _Columns(NamedTuple):
 class TraceLayer:
     def __init__(self, rows: Sequence[Row], window: Window, look: Look) -> None:
         self._look, self._few = look, len(rows) <= _MOST_ROWS_AS_LINES
+        self._curves: list[tuple[QRectF, str, Floats]] | None = [] if on_paper() else None
+        """On paper, the traces as lines: each with its band and colour."""
+        self._has_background = False
         self._pixels = np.full(
             (look.height, look.width), QColor(theme().canvas).rgb(), dtype=np.uint32
         )
@@ -67,8 +71,10 @@ class TraceLayer:
                 window.later(row.shift_ns),
             )
             if row.component and look.spectrogram:
+                self._has_background = True
                 draw_spectrogram(self.image, band, row.raw or row.component, shifted)
             if row.component and (row.component.clipped or len(row.component.traces) > 1):
+                self._has_background = True
                 draw_flaws(self.image, band, row.component, shifted, look.ratio)
             if not look.spectrogram and (raw := self._columns(row.raw, shifted)):
                 self._draw(raw, middle, raw.peak, theme().faint)
@@ -82,6 +88,25 @@ class TraceLayer:
                     theme().accent,
                 )
         self.image.setDevicePixelRatio(look.ratio)
+
+    def draw(self, painter: QPainter, area: QRectF) -> None:
+        if self._curves is None:
+            return painter.drawImage(area.topLeft(), self.image)
+        if self._has_background:
+            painter.drawImage(area, self.image)
+        painter.save()
+        painter.translate(area.topLeft())
+        painter.scale(*[1.0 / self._look.ratio] * 2)
+        whole = QRectF(self.image.rect())
+        for band, colour, points in self._curves:
+            line = QPen(pen(colour, (0.8 if self._few else 0.55) * self._look.ratio))
+            line.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+            painter.setClipRect(band & whole)
+            painter.setPen(line)
+            # Stroking a wide pen takes time by the square of a line's length.
+            for first in range(0, len(points) - 1, _PIECE):
+                painter.drawPolyline(polygon(points[first : first + _PIECE + 1]))
+        return painter.restore()
 
     def _placing(self, trace: Trace, window: Window) -> tuple[float, float]:
         """The sample at the left edge, and samples per column."""
@@ -109,14 +134,12 @@ class TraceLayer:
         look = self._look
         scale = look.gain * look.pitch * (0.44 if self._few else 0.6) / (peak or 1.0)
         zero_y, reach = middle + columns.level * scale, look.pitch * (0.5 if self._few else 1.0)
-        if self._few and self._placing(columns.component.traces[0], columns.window)[1] < 1.5:
-            self._draw_lines(
-                columns,
-                zero_y,
-                scale,
-                QRectF(0, middle - reach, look.width, 2.0 * reach),
-                QColor(colour),
-            )
+        band = QRectF(0, middle - reach, look.width, 2.0 * reach)
+        if self._curves is not None:
+            lines = (self._line(each, columns, zero_y, scale) for each in columns.component.traces)
+            self._curves += [(band, colour, points) for points in lines]
+        elif self._few and self._placing(columns.component.traces[0], columns.window)[1] < 1.5:
+            self._draw_lines(columns, zero_y, scale, band, QColor(colour))
         else:
             rgb, half_width = QColor(colour).rgb() & 0xFFFFFF, 0.45 * look.ratio
             raster.paint_columns(
@@ -131,6 +154,16 @@ class TraceLayer:
                 rgb,
             )
 
+    def _line(self, trace: Trace, columns: _Columns, zero_y: float, scale: float) -> Floats:
+        """Through the samples in view, or through their extremes where they crowd."""
+        if (step := self._placing(trace, columns.window)[1]) > 2.0:
+            window = columns.window
+            trace = trace.between(window.start_ns, window.end_ns).envelope(math.ceil(2.0 * step))
+        first, step = self._placing(trace, columns.window)
+        stop = min(len(trace.samples), math.ceil(first + step * self._look.width) + 1)
+        index = np.arange(max(0, math.floor(first)), stop)
+        return np.column_stack([(index - first) / step, zero_y - trace.samples[index] * scale])
+
     def _draw_lines(
         self, columns: _Columns, zero_y: float, scale: float, band: QRectF, colour: QColor
     ) -> None:
@@ -139,12 +172,8 @@ class TraceLayer:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setClipRect(band)
             for trace in columns.component.traces:
-                first, step = self._placing(trace, columns.window)
-                stop = min(len(trace.samples), math.ceil(first + step * self._look.width) + 1)
-                index = np.arange(max(0, math.floor(first)), stop)
-                points = np.column_stack(
-                    [(index - first) / step, zero_y - trace.samples[index] * scale]
-                )
+                step = self._placing(trace, columns.window)[1]
+                points = self._line(trace, columns, zero_y, scale)
                 # Wider pens are many times slower, so a dense screen gets the thin line twice.
                 painter.setPen(QPen(colour, 0))
                 for shift in {0.0, (ratio - 1.0) * 0.7}:

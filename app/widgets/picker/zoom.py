@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from ..common.painting import small_font, text_at
-from ..common.stamps import Stamper
+from ..common.stamps import Stamper, tag_width
 from ..common.theme import pen, shade, theme
 from .backgrounds import SPECTROGRAM_RANGE_DB
 from .panel import GUTTER
@@ -77,12 +77,9 @@ class StationZoom(PickPanel):
             if remark := row.remark or f"dark to light: {SPECTROGRAM_RANGE_DB:g} dB" * (
                 self.spectrogram and row is self.rows[0]
             ):
-                picture, width = Stamper(painter).tag(
-                    remark, theme().warning if row.remark else theme().muted, theme().canvas
-                )
-                painter.drawPixmap(
-                    round(band.right()) - width - 4, round(band.bottom()) - 15, picture
-                )
+                left, y = band.right() - tag_width(remark) - 4.0, band.bottom() - 9.0
+                ink = theme().warning if row.remark else theme().muted
+                Stamper(painter).tag(left, y, remark, ink, theme().canvas)
 
     def draw_marks(self, painter: QPainter) -> None:
         super().draw_marks(painter)

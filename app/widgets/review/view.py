@@ -55,6 +55,7 @@ class ReviewPlots(View):
                 _counts(r),
                 self._is_current(r),
                 r,
+                f"{r.site} {r.pick.phase}",
             )
             for r in (review.readings if review else ())
             if r.arrival
@@ -98,6 +99,7 @@ class ReviewPlots(View):
                         _counts(p) and _counts(s),
                         site == self.selection.station,
                         s,
+                        site,
                     )
                 )
         used = [dot for dot in dots if dot.counts]

@@ -2,18 +2,15 @@
 
 import builtins
 import gc
-import logging
 import signal
 import sys
 from collections.abc import Sequence
-from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
 from PySide6.QtCore import QLocale, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from ...workflows.folders import log_path
-from ..common.jobs import explain
+from ...workflows.log import explain, log_libraries
 from ..common.theme import DARK, LIGHT, apply_theme
 from .preferences import Preferences
 from .window import MainWindow
@@ -65,11 +62,7 @@ def open_window(paths: Sequence[Path]) -> MainWindow:
 
 
 def run(paths: Sequence[Path]) -> int:
-    log_path().parent.mkdir(parents=True, exist_ok=True)
-    handler = RotatingFileHandler(
-        log_path(), maxBytes=2_000_000, backupCount=1, encoding="utf-8", delay=True
-    )
-    logging.basicConfig(handlers=[handler], format="%(asctime)s %(name)s: %(message)s")
+    log_libraries()
     window = open_window(paths)
     sys.excepthook = lambda _kind, error, _trace: window.banner.warn(explain(error))
     signal.signal(signal.SIGINT, lambda *_: QApplication.closeAllWindows())

@@ -81,6 +81,10 @@ class ExchangeCommands(QObject):
                 "project.relink": partial(
                     ask, "Where are the waveforms now?", "folder", self._relink
                 ),
+                "project.pack": partial(
+                    ask, ("Pack the project"), "new", self._pack, ["Zip (*.zip)"]
+                ),
+                "project.check": self._check,
                 "project.station_codes": self._station_codes,
             },
         )
@@ -183,3 +187,25 @@ class ExchangeCommands(QObject):
         self._session.run(
             "Relinking", partial(waveforms.relink_waveforms, self._project, paths[0]), tell
         )
+
+    def _pack(self, paths: list[Path], _: str) -> None:
+        from ...workflows.packing import Packed, pack_project
+
+        def tell(packed: Packed) -> None:
+            session = self._session
+            (session.warned if packed.missing_files else session.informed).emit(str(packed))
+
+        self._session.jobs.submit(
+            "pack", partial(pack_project, self._project, paths[0]), tell, "Packing"
+        )
+
+    def _check(self) -> None:
+        from ...workflows.packing import check_project
+
+        def tell(problems: list[str]) -> None:
+            if problems:
+                dialogs.show_text(self._window, "What is wrong", "\n\n".join(problems))
+            else:
+                self._session.informed.emit("The project is whole.")
+
+        self._session.jobs.submit("check", partial(check_project, self._project), tell, "Checking")

@@ -1,5 +1,6 @@
 """The main window: menus, and either the welcome page or an open project."""
 
+from contextlib import ExitStack
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from ..common.session import Session
 from ..common.theme import DARK, LIGHT, apply_theme, icon, theme
 from ..common.view import View
 from .dialogs import ask_paths
+from .figure_dialog import FigureDialog
 from .help import Palette, show_keys
 from .keys import KeysDialog, stored_keys
 from .preferences import Preferences
@@ -129,7 +131,10 @@ class MainWindow(QMainWindow):
         try:
             project = Project(folder, create)
             self.close_project()
-            self.session = session = Session(project, self.registry, self)
+            with ExitStack() as on_failure:
+                on_failure.push(project)
+                self.session = session = Session(project, self.registry, self)
+                on_failure.pop_all()
         except RiftscopeError as error:
             self.banner.warn(str(error))
             return False
@@ -139,11 +144,8 @@ class MainWindow(QMainWindow):
             ProjectCommands(self, session),
             Workbench(session, self.preferences, self._pages),
         )
-        picture = partial(
-            ask_paths, self, "Save a picture", "new", self._save_picture, ["Picture (*.png)"]
-        )
         self.registry.bind(
-            session, {"project.close": self.close_project, "project.picture": picture}
+            session, {"project.close": self.close_project, "project.figure": self._save_figure}
         )
         self._pages.addWidget(self.workbench)
         self.preferences.add_recent(project.folder)
@@ -190,11 +192,9 @@ class MainWindow(QMainWindow):
                 "Building the example",
             )
 
-    def _save_picture(self, paths: list[Path], _: str) -> None:
-        if self.workbench and self.workbench.current.main.grab().save(str(paths[0])):
-            self._inform(f"Wrote {paths[0]}.")
-        else:
-            self.banner.warn(f"{paths[0]}: the picture cannot be written there.")
+    def _save_figure(self) -> None:
+        if self.session and self.workbench:
+            FigureDialog(self, self.session, self.workbench.current.views_on_show()).open()
 
     def _switch_theme(self) -> None:
         dark, application = self.registry["view.dark"].isChecked(), QApplication.instance()

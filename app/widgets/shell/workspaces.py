@@ -152,7 +152,7 @@ class Workspace(QMainWindow):
         self.setCorner(Qt.Corner.BottomRightCorner, _RIGHT)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         make_main, self._panels = LAYOUTS[name]
-        self.main = make_main(session)
+        self.main, self._title = make_main(session), session.actions[f"view.{name}"].text()
         self.setCentralWidget(self.main)
         self.views: dict[str, View] = {}
         self._put_away: list[QDockWidget] = []
@@ -168,6 +168,13 @@ class Workspace(QMainWindow):
         self.arrange()
         session.panel_wanted.connect(self._raise)
         session.selection.probe_changed.connect(self._raise_probe)
+
+    def views_on_show(self) -> dict[str, QWidget]:
+        """By title, the main one first. A panel behind a tab is not on show."""
+        panels = {
+            name: view for name, view in self.views.items() if not view.visibleRegion().isEmpty()
+        }
+        return {self._title: self.main, **panels}
 
     def _raise(self, title: str) -> None:
         if title in self.docks and self.isVisible():

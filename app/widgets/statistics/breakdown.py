@@ -16,6 +16,7 @@ from ...workflows.statistics import Statistics
 from ..common.chart import Chart, Series
 from ..common.colours import ColourScale, draw_colour_bar
 from ..common.dots import depth_title
+from ..common.figure import Table
 from ..common.painting import round_step
 from ..common.plot import Viewport
 from ..common.session import Session
@@ -93,7 +94,7 @@ def _across_map(found: Statistics, *_: object) -> Drawing:
     north, east = found.catalogue.frame.to_local(*stations.T)
     series = [
         Series(cells[:, 0], cells[:, 1], style=""),
-        Series(east, north, "text", "", "open", framed=False),
+        Series(east, north, "text", "", "open", framed=False, title="Stations"),
     ]
     frame = found.catalogue.frame
     titles = (
@@ -180,6 +181,12 @@ class Breakdown(QStackedWidget):
             self.addWidget(chart)
         self.charts["map"].box.setAspectLocked(True)
         self.charts["map"].add_layer(self._draw_cells, keep=True)
+        self.charts["map"].tables = self._cell_tables
+
+    def _cell_tables(self) -> list[Table]:
+        titles = *self.drawing.titles, "Spacing (km)", "b", "p that it is like the rest"
+        cells = self.drawing.cells
+        return [] if cells is None else [Table("Cells", dict(zip(titles, cells.T, strict=True)))]
 
     def show_drawing(self, drawing: object) -> None:
         assert isinstance(drawing, Drawing)

@@ -11,8 +11,10 @@ from ...core.arrays import Floats
 from ...core.times import NS_PER_S, format_time
 from ...workflows.statistics import moments_nm
 from ..common.chart import Chart, Series
+from ..common.colours import ColourScale, draw_boxed_bar
 from ..common.controls import chooser, filler
 from ..common.dots import Dots, depth_title
+from ..common.figure import Table, on_paper
 from ..common.plot import Drag, Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
@@ -51,6 +53,7 @@ class Timeline(View):
         self.mode, self.span = chooser(MODES, "What is drawn against time"), filler("muted")
         self.plot = Chart("", "", session.is_synthetic, time_axis=True)
         self.dots: Dots | None = None
+        self._scale: ColourScale | None = None
         self._drawn: object = None
         self._played = (0.0, 0.0)
         self.mode.setCurrentText(session.preference("timeline", MODES[0]))
@@ -60,9 +63,8 @@ class Timeline(View):
         toolbar.addWidget(self.span)
         toolbar.addAction(self._play)
         self.column.addWidget(self.plot, 1)
-        self._dot_layer = self.plot.add_layer(
-            lambda *where: self.dots.draw(*where) if self.dots else None, keep=True
-        )
+        self._dot_layer = self.plot.add_layer(self._draw_dots, keep=True)
+        self.plot.tables = self._tables
         self._brush = self.plot.add_layer(self._draw_brush)
         self._brush.setZValue(2)
         self.plot.setMinimumHeight(90)
@@ -113,7 +115,7 @@ class Timeline(View):
         self.dots, series = None, list[Series]()
         if mode in MODES[:3]:
             values, title = self._values(mode)
-            self.dots = scope.dots(self._times_s, values, any_time=True)[0]
+            self.dots, self._scale = scope.dots(self._times_s, values, any_time=True)
             if (bounds := self.dots.bounds()) is not None:
                 top = np.nanmax(values[self.dots.rows]) if mode == MODES[0] else bounds[1, 1]
                 series = [
@@ -128,6 +130,16 @@ class Timeline(View):
             advice="No event that passes the filter has this to show.",
             refit=refit or is_other or self.plot.is_fitted,
         )
+
+    def _draw_dots(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.dots:
+            self.dots.draw(painter, viewport)
+            if self._scale and on_paper():  # in the window, the map beside it has the bar
+                draw_boxed_bar(painter, QPointF(192.0, 52.0), 188.0, self._scale)
+
+    def _tables(self) -> list[Table]:
+        titles = "", self.plot.titles[1]
+        return [self.dots.table(self.session.catalogue, titles)] if self.dots else []
 
     def _values(self, mode: str) -> tuple[Floats, str]:
         session, catalogue = self.session, self.session.catalogue

@@ -1,5 +1,7 @@
 """A source and its first motions, drawn on the net."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
@@ -10,11 +12,12 @@ from ...core.mechanism.evidence import ray_vectors
 from ...core.mechanism.orientations import Orientations
 from ...core.records import FirstMotion
 from ..common.beachball import compressions
+from ..common.figure import PAPER_RATIO, Table, on_paper
 from ..common.painting import Labeller, draw_advice, polygon, small_font, text_at
 from ..common.theme import pen, shade, theme
-from .disc import Disc
+from .disc import Disc, axis_table
 
-_MOST_NAMES, _MOST_SHADED_PIXELS = 80, 360
+_MOST_NAMES, _MOST_SHADED_PIXELS, _MOST_PRINTED_DOTS = 80, 360, 900
 
 
 def short_name(station: str) -> str:
@@ -23,6 +26,8 @@ def short_name(station: str) -> str:
 
 
 class Ball(Disc):
+    subject = "First motions"
+
     def __init__(self, synthetic: bool) -> None:
         super().__init__(synthetic)
         self.motions: list[FirstMotion] = []
@@ -64,11 +69,38 @@ class Ball(Disc):
         )
         return {name: self.projection.shown(axis) for name, axis in (marks | poles).items()}
 
+    def numbers(self) -> Iterator[Table]:
+        fields = {
+            "Station": "station",
+            "Azimuth (°)": "azimuth_deg",
+            "Take-off from down (°)": "takeoff_deg",
+            "Polarity": "polarity",
+            "Weight": "weight",
+        }
+        columns = {
+            title: [getattr(m, name) for m in self.motions] for title, name in fields.items()
+        }
+        if source := self.source:
+            columns["Misfit"] = [bool(each) for each in misfits(source.tensor, self.motions)]
+        yield Table("First motions", columns)
+        if source := self.source:
+            frame = source.frame
+            planes = zip(frame.plane, frame.auxiliary_plane, strict=True)
+            titles = "Strike (°)", "Dip (°)", "Rake (°)"
+            yield Table("Planes of the double couple", dict(zip(titles, planes, strict=True)))
+            for name, axis in zip("PBT", (frame.p_axis, frame.b_axis, frame.t_axis), strict=True):
+                yield axis_table(f"{name} axis", axis)
+            for number, line in enumerate(source.nodal_lines(), 1):
+                yield axis_table(f"Nodal line {number}", line)
+
     def draw(self, painter: QPainter) -> None:
         source, (x, y), radius = self.source, self.centre, self.radius
         if source:
             # Coarser than the screen, since the nodal lines cover its edges.
             size = min(round(2.0 * radius), _MOST_SHADED_PIXELS)
+            size = (
+                min(round(2.0 * radius * PAPER_RATIO), _MOST_PRINTED_DOTS) if on_paper() else size
+            )
             image = compressions(source.tensor, size, theme().compression, self.projection)
             painter.drawImage(QRectF(x - radius, y - radius, 2.0 * radius, 2.0 * radius), image)
         self._draw_acceptable(painter)

@@ -2,14 +2,15 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QPainter
 
 from ...core.arrays import Floats
 from ...core.mechanism import Projection, ray_directions
+from ...core.mechanism.sphere import trend_plunge_deg
+from ..common.figure import Canvas, Table
 from ..common.painting import draw_synthetic_mark, small_font, text_at
 from ..common.session import Session
-from ..common.theme import pen, shade, theme
+from ..common.theme import pen, theme
 
 _LARGE_RADIUS = 150.0
 
@@ -20,7 +21,14 @@ def chosen_projection(session: Session) -> Projection:
     )
 
 
-class Disc(QWidget):
+def axis_table(name: str, directions: Floats) -> Table:
+    angles = np.reshape(
+        [trend_plunge_deg(each) for each in np.reshape(directions, (-1, 3))], (-1, 2)
+    )
+    return Table(name, {"Trend (°)": angles[:, 0], "Plunge (°)": angles[:, 1]})
+
+
+class Disc(Canvas):
     def __init__(self, synthetic: bool) -> None:
         super().__init__(mouseTracking=True, focusPolicy=Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(150, 150)
@@ -50,13 +58,10 @@ class Disc(QWidget):
         east, north = (np.array([point.x(), point.y()]) - self.centre) / (self.radius, -self.radius)
         return self.projection.from_net(east, north)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), shade(theme().canvas))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.draw(painter)
-            if self._synthetic:
-                draw_synthetic_mark(painter, self.rect())
+    def draw_whole(self, painter: QPainter) -> None:
+        super().draw_whole(painter)
+        if self._synthetic:
+            draw_synthetic_mark(painter, self.rect())
 
     def draw(self, painter: QPainter) -> None:
         centre, radius, large = QPointF(*self.centre), self.radius, self.is_large

@@ -1,8 +1,10 @@
 """The waveforms behind the polarities: a strip of all of them, and a card for one."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPoint, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from ...core.arrays import Floats
@@ -11,6 +13,7 @@ from ...core.times import to_ns
 from ...workflows.review import EventReview
 from ...workflows.waveforms import EventRecords
 from ..common.controls import button, configured
+from ..common.figure import Canvas, Table
 from ..common.painting import polygon, small_font, text_at
 from ..common.theme import pen, shade, theme
 from .ball import short_name
@@ -38,9 +41,10 @@ def onset_shapes(review: EventReview, records: EventRecords) -> dict[int, Floats
     return shapes
 
 
-class Strip(QWidget):
+class Strip(Canvas):
     """In order of azimuth. A click selects a station, and a double-click turns its polarity."""
 
+    subject = "Onsets"
     clicked = Signal(object)
     flipped = Signal(object)
 
@@ -56,13 +60,16 @@ class Strip(QWidget):
         width = min(self.width() / len(self.motions), 220.0)
         return QRectF(index * width, 0.0, width, self.height())
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), shade(theme().canvas))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setFont(small_font())
-            for index, motion in enumerate(self.motions):
-                self._draw_cell(painter, self.cell(index), motion)
+    def numbers(self) -> Iterator[Table]:
+        for motion in self.motions:
+            if (shape := self.shapes.get(motion.id)) is not None:
+                columns = {"Scaled time about the pick": shape[:, 0], "Scaled motion": shape[:, 1]}
+                yield Table(motion.station, columns)
+
+    def draw(self, painter: QPainter) -> None:
+        painter.setFont(small_font())
+        for index, motion in enumerate(self.motions):
+            self._draw_cell(painter, self.cell(index), motion)
 
     def _draw_cell(self, painter: QPainter, box: QRectF, motion: FirstMotion) -> None:
         middle = box.center()

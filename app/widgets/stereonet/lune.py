@@ -1,14 +1,16 @@
 """The source-type plot: Tape and Tape's lune, in Hammer's equal-area projection."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QMouseEvent, QPainter, QPixmap
 
 from ...core.arrays import Floats
 from ...core.mechanism.source import lune_point
 from ...core.mechanism.tensor_fit import LATITUDES_DEG, LONGITUDES_DEG
+from ..common.figure import Canvas, Table, on_paper
 from ..common.painting import nearest, polygon, small_font, text_at
 from ..common.theme import pen, shade, theme
 
@@ -25,7 +27,8 @@ _SHADED_DECADES = 3.0
 _HALF_WIDTH = 0.37  # over the half-height
 
 
-class Lune(QWidget):
+class Lune(Canvas):
+    subject = "Source type"
     moved = Signal(float, float)
     """With a longitude and a latitude."""
     released = Signal()
@@ -50,29 +53,38 @@ class Lune(QWidget):
         x, y = 2.0 * np.cos(up) * np.sin(across) * size, np.sin(up) * size
         return np.stack([self.width() / 2.0 + x, self.height() / 2.0 - y], axis=-1)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def numbers(self) -> Iterator[Table]:
+        across, up = "Lune longitude (°)", "Lune latitude (°)"
+        if self.point:
+            yield Table("Source", {across: self.point[:1], up: self.point[1:]})
+        if self.type_fit is not None:
+            x, y = np.meshgrid(LONGITUDES_DEG, LATITUDES_DEG)
+            yield Table("Fit", {across: x, up: y, "log10 of relative likelihood": self.type_fit})
+
+    def draw(self, painter: QPainter) -> None:
+        if on_paper():
+            self._draw_backdrop(painter)
+        else:
+            painter.drawPixmap(0, 0, self._kept_backdrop())
+        if self.point:
+            painter.setPen(pen(theme().text, 1.5))
+            painter.setBrush(shade(theme().p))
+            painter.drawEllipse(QPointF(*self.pixels(*self.point)), 5.0, 5.0)
+
+    def _kept_backdrop(self) -> QPixmap:
         ratio = self.devicePixelRatioF()
-        key = (
-            self.size(),
-            ratio,
-            theme(),
-            None if self.type_fit is None else self.type_fit.tobytes(),
-        )
+        fit = None if self.type_fit is None else self.type_fit.tobytes()
+        key = self.size(), ratio, theme(), fit
         if self._backdrop is None or self._backdrop[0] != key:
             self._backdrop = key, QPixmap(self.size() * ratio)
             self._backdrop[1].setDevicePixelRatio(ratio)
             with QPainter(self._backdrop[1]) as painter:
                 self._draw_backdrop(painter)
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._backdrop[1])
-            if self.point:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(pen(theme().text, 1.5))
-                painter.setBrush(shade(theme().p))
-                painter.drawEllipse(QPointF(*self.pixels(*self.point)), 5.0, 5.0)
+        return self._backdrop[1]
 
     def _draw_backdrop(self, painter: QPainter) -> None:
         painter.fillRect(self.rect(), shade(theme().canvas))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # or the cells have seams
         painter.setPen(Qt.PenStyle.NoPen)
         for (row, column), fit in np.ndenumerate(
             np.empty((0, 0)) if self.type_fit is None else self.type_fit

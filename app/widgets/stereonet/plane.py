@@ -34,7 +34,10 @@ class _PlaneNet(AxisNet):
 class PlanePanel(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.net, self.text = _PlaneNet(session.is_synthetic, ""), label(wrap=True)
+        self.net, self.text = (
+            _PlaneNet("Fitted plane and nodal poles", session.is_synthetic, ""),
+            label(wrap=True),
+        )
         self.net.setMinimumSize(110, 110)
         self.text.setContentsMargins(8, 3, 8, 5)
         self.column.addWidget(self.net, 1)

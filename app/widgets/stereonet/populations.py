@@ -1,16 +1,17 @@
 """Plots of many mechanisms: their axes on a net, and Frohlich's triangle."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QMouseEvent, QPainter
 
 from ...core.arrays import Floats
+from ..common.figure import Canvas, Table
 from ..common.painting import draw_advice, nearest, polygon, small_font, text_at
 from ..common.theme import pen, shade, theme
-from .disc import Disc
+from .disc import Disc, axis_table
 
 
 class Marks(NamedTuple):
@@ -37,10 +38,16 @@ def _draw_main(painter: QPainter, point: Floats, colour: str, name: str) -> None
 class AxisNet(Disc):
     chosen = Signal(int)
 
-    def __init__(self, synthetic: bool, advice: str) -> None:
+    def __init__(self, subject: str, synthetic: bool, advice: str) -> None:
         super().__init__(synthetic)
         self.marks: list[Marks] = []
-        self._advice = advice
+        self.subject, self._advice = subject, advice
+
+    def numbers(self) -> Iterator[Table]:
+        for each in self.marks:
+            yield axis_table(each.name, each.directions)
+            if each.main is not None:
+                yield axis_table(f"Marked {each.name}", each.main)
 
     def draw(self, painter: QPainter) -> None:
         super().draw(painter)
@@ -63,7 +70,8 @@ class AxisNet(Disc):
             self.chosen.emit(min(hits)[1])
 
 
-class Triangle(QWidget):
+class Triangle(Canvas):
+    subject = "Kinds of faulting"
     chosen = Signal(int)
 
     def __init__(self) -> None:
@@ -73,33 +81,32 @@ class Triangle(QWidget):
         """Normal, strike-slip and thrust."""
         self.current: int | None = None
 
+    def numbers(self) -> Iterator[Table]:
+        kinds = "Normal share", "Strike-slip share", "Thrust share"
+        yield Table("Mechanisms", dict(zip(kinds, self.shares.T, strict=True)))
+
     def pixels(self, shares: Floats) -> Floats:
         side = min(self.width() - 50.0, (self.height() - 50.0) / 0.866)
         corners = side * np.array([[-0.5, 0.433], [0.0, -0.433], [0.5, 0.433]])
         return np.asarray(shares @ corners + (self.width() / 2.0, self.height() / 2.0))
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), shade(theme().canvas))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setFont(small_font())
-            painter.setPen(pen(theme().muted, 1.3))
-            painter.drawPolygon(polygon(corners := self.pixels(np.eye(3))))
-            for index, (name, plunge_deg) in enumerate(
-                (("Normal", 60.0), ("Strike-slip", 60.0), ("Thrust", 50.0))
-            ):
-                (x, y), pure = corners[index], np.sin(np.radians(plunge_deg)) ** 2
-                painter.setPen(pen(theme().muted))
-                text_at(
-                    painter, x, y + (-4.0 if index == 1 else 4.0), name, (0.5, float(index == 1))
-                )
-                painter.setPen(pen(theme().faint, dashed=True))
-                painter.drawPolyline(
-                    polygon(pure * corners[index] + (1.0 - pure) * np.delete(corners, index, 0))
-                )
-            _draw_dots(painter, points := self.pixels(self.shares), theme().accent, 4.0)
-            if self.current is not None:
-                _draw_main(painter, points[self.current], theme().accent, "")
+    def draw(self, painter: QPainter) -> None:
+        painter.setFont(small_font())
+        painter.setPen(pen(theme().muted, 1.3))
+        painter.drawPolygon(polygon(corners := self.pixels(np.eye(3))))
+        for index, (name, plunge_deg) in enumerate(
+            (("Normal", 60.0), ("Strike-slip", 60.0), ("Thrust", 50.0))
+        ):
+            (x, y), pure = corners[index], np.sin(np.radians(plunge_deg)) ** 2
+            painter.setPen(pen(theme().muted))
+            text_at(painter, x, y + (-4.0 if index == 1 else 4.0), name, (0.5, float(index == 1)))
+            painter.setPen(pen(theme().faint, dashed=True))
+            painter.drawPolyline(
+                polygon(pure * corners[index] + (1.0 - pure) * np.delete(corners, index, 0))
+            )
+        _draw_dots(painter, points := self.pixels(self.shares), theme().accent, 4.0)
+        if self.current is not None:
+            _draw_main(painter, points[self.current], theme().accent, "")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if hit := nearest(self.pixels(self.shares), np.array(event.position().toTuple())):

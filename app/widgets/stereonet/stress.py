@@ -55,11 +55,15 @@ class StressView(View):
             button("Give them the composite"),
         )
         self.axes, self.triangle = (
-            AxisNet(session.is_synthetic, "No mechanisms yet. Mechanism › Fit all finds them."),
+            AxisNet(
+                "P and T axes",
+                session.is_synthetic,
+                ("No mechanisms yet. Mechanism › Fit all finds them."),
+            ),
             Triangle(),
         )
         self.stress, self.composite = (
-            AxisNet(session.is_synthetic, "No stress has been inverted yet."),
+            AxisNet("Stress", session.is_synthetic, "No stress has been inverted yet."),
             Ball(session.is_synthetic),
         )
         self.grid = Grid(_COLUMNS, sort_by=0)

@@ -47,10 +47,7 @@ def _current_page(session: Session) -> str:
 
 
 def page_figure(session: Session, title: str) -> View:
-    """One page by itself, with no toolbar."""
-    page = PAGES[title][0](session)
-    page.toolbar.hide()
-    return page
+    return PAGES[title][0](session)
 
 
 class SurfaceView(View):

@@ -1,5 +1,6 @@
 """What lies under a click in the model: the profile there, and the node's averaging kernel."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -12,11 +13,13 @@ from ..common.axes import name_axes
 from ..common.chart import Chart, Series
 from ..common.colours import ColourScale
 from ..common.controls import label
+from ..common.figure import Table
 from ..common.painting import draw_image
 from ..common.plot import Plot, Viewport
 from ..common.session import Session
 from ..common.theme import pen
 from ..common.view import View
+from .picture import cut_table
 from .placement import DEPTH, Placement, X, Y
 
 _CELLS = 96
@@ -49,6 +52,7 @@ class ProbePanel(View):
         self.column.addWidget(self.figures)
         for axis, plot in self.cuts.items():
             plot.add_layer(partial(self._draw_kernel, axis))
+            plot.tables = partial(self._kernel_tables, axis)
             plot.box.invertY(axis == Y)
             plot.setMinimumHeight(110)
             self.column.addWidget(plot, 3 if axis == DEPTH else 2)
@@ -106,6 +110,13 @@ class ProbePanel(View):
                 name_axes(plot, placement.title(X), "y (km)" if axis == DEPTH else "Depth (km)")
                 plot.fit(QRectF(*sides[:, 0], *np.ptp(sides, axis=1)))
                 plot.restyle()
+
+    def _kernel_tables(self, axis: int) -> Iterator[Table]:
+        if kernel := self.session.probe.kernel:
+            centres = Placement(kernel).plane(axis, self._node[axis]).cell_centres(_CELLS)
+            yield cut_table(
+                ("Averaging kernel"), centres, {"Share": kernel.sample("kernel", *centres)}
+            )
 
     def _draw_kernel(self, axis: int, painter: QPainter, viewport: Viewport) -> None:
         if (kernel := self.session.probe.kernel) is None:

@@ -4,25 +4,23 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from vispy import scene
 
 from ...core.arrays import Floats
 from ..common.theme import theme
 from .box import frame_of, near_sides
+from .picture import SceneHolder
 from .placement import Placement, X, Y
 from .stage import Stage
 
 
 class VolumeScene:
     def __init__(self, parent: QWidget) -> None:
-        # In a native window of its own. Otherwise Qt closes and reopens the main window to draw
-        # all of it through OpenGL, which also slows every other view.
-        self.holder = QWidget(parent)
-        self.holder.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
-        self.holder.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
-        self.canvas = scene.SceneCanvas(keys=None, app="pyside6", parent=self.holder)
+        self.holder = SceneHolder(parent)
+        self.canvas = self.holder.canvas = scene.SceneCanvas(
+            keys=None, app="pyside6", parent=self.holder
+        )
         self.widget: QWidget = self.canvas.native
         layout = QVBoxLayout(self.holder)
         layout.setContentsMargins(0, 0, 0, 0)

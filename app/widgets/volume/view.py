@@ -1,5 +1,6 @@
 """The volume view: any 3-D model of the project, cut by slices that can be dragged."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QGridLayout, QSlider
 from ...core.arrays import Floats
 from ..common.colours import ColourBar
 from ..common.controls import checkbox, chooser, configured, filler, label
+from ..common.figure import Table
 from ..common.model_look import Showing
 from ..common.painting import nearest, shown
 from ..common.session import Session
@@ -19,6 +21,7 @@ from ..common.theme import theme
 from ..common.view import View
 from .extras import Furnisher
 from .gestures import Gestures, Hit
+from .picture import cut_table
 from .placement import DEPTH, SECTION, Placement, Plane, X, Y, sampled_clip
 
 if TYPE_CHECKING:
@@ -131,6 +134,7 @@ class VolumeView(View):
 
         scene = VolumeScene(self)
         self.column.insertWidget(1, scene.holder, 1)
+        scene.holder.tables = self._slice_tables
         self.gestures, self._furnisher = Gestures(scene), Furnisher(self.session, scene)
         self.gestures.hovered.connect(self._read)
         self.gestures.clicked.connect(self._clicked)
@@ -186,6 +190,7 @@ class VolumeView(View):
         self._positions, self.gestures.pictures = state["slices"], pictures
         self.exaggeration.setCurrentIndex(state["exaggeration"])
         self.colour_bar.show_scale(pictures[0].scale)
+        scene.holder.scale = pictures[0].scale
         titles = [each.name for each in pictures]
         key = showing.model.grid_digest, state["exaggeration"], state["clip"], titles, theme()
         if key != self._layout_key or self.placement is None:
@@ -268,6 +273,20 @@ class VolumeView(View):
         self.gestures.planes.pop(key, None)
         self.gestures.planes |= {key: plane} if plane else {}
         self._outline()
+
+    def _slice_tables(self) -> Iterator[Table]:
+        names = {X: "x slice", Y: "y slice", DEPTH: "level slice", SECTION: "section"}
+        for picture in self.showing.pictures if self.showing else ():
+            for key, plane in self.gestures.planes.items():
+                centres, grid = plane.cell_centres(_CELLS // 2), picture.grid
+                latitude, longitude, _ = np.broadcast_arrays(
+                    *grid.to_geographic(*centres[:2]), centres[2]
+                )
+                values: dict[str, Any] = {"Latitude": latitude, "Longitude": longitude}
+                values[picture.scale.title] = grid.sample("shown", *centres)
+                if "margin" in grid.fields:
+                    values["Resolved"] = grid.sample("margin", *centres) >= 1.0
+                yield cut_table(f"{picture.name}, {names[key]}", centres, values)
 
     def _outline(self) -> None:
         if self.scene is None or self.placement is None:

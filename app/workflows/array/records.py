@@ -20,7 +20,7 @@ from ...formats.contents import EventBundle
 from ...formats.waveforms import write_miniseed
 from ...project import Edit, Project
 from ...project.waveform_index import indexed_traces
-from ..exporting import replacing
+from ..folders import replacing
 from ..review import EventReview, review_event
 from ..waveforms import Sensor, load_records
 from .members import Array, Steering, array_of, steering_of

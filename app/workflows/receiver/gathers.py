@@ -16,7 +16,7 @@ from ...core.wording import listed
 from ...formats.receiver_sac import write_receiver_function
 from ...project import Edit, Project
 from ..events import unused_name
-from ..exporting import replacing
+from ..folders import replacing
 from ..options import project_settings
 from ..review import site_name
 
