@@ -1,16 +1,17 @@
 import os
-import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
-from riftscope import Model, Project, build_example
+from riftscope import Model, Project
 from riftscope.cli import main
 from riftscope.widgets.display import virtual_display
 from riftscope.workflows.models import use_for_location
 
 pytest.register_assert_rewrite("support")
+
+from support import examples  # noqa: E402
 
 
 def pytest_configure(config):
@@ -40,36 +41,25 @@ def reference():
 
 
 @pytest.fixture(scope="session")
+def built_examples(tmp_path_factory):
+    return examples.shelf(tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
 def built_krafla(built_examples):
     """Not to be changed: tests that edit take `krafla`."""
-    return build_example("krafla", built_examples / "krafla")
+    return examples.built(built_examples, "krafla")
 
 
 @pytest.fixture(scope="session")
-def inverted_krafla(built_krafla, tmp_path_factory):
-    """Not to be changed either. It has no records."""
-    folder = tmp_path_factory.mktemp("inverted") / "krafla"
-    shutil.copytree(built_krafla, folder, ignore=shutil.ignore_patterns("synthetic-records"))
-    assert main(["tomography", str(folder), "--spacing", "1.5", "0.75"]) == 0
-    return folder
-
-
-@pytest.fixture(scope="session")
-def built_examples(tmp_path_factory):
-    return tmp_path_factory.mktemp("examples")
+def inverted_krafla(built_examples):
+    """Not to be changed either."""
+    return examples.built(built_examples, "krafla-inverted")
 
 
 @pytest.fixture
 def copy_example(built_examples, tmp_path):
-    """Gives a copy of an example, which is built only once. Its records stay where they are."""
-
-    def copy(name):
-        built, folder = build_example(name, built_examples / name), tmp_path / name
-        shutil.copytree(built, folder, ignore=shutil.ignore_patterns("synthetic-records"))
-        (folder / "synthetic-records").symlink_to(built / "synthetic-records")
-        return folder
-
-    return copy
+    return lambda name: examples.copy(built_examples, name, tmp_path / name.partition("-")[0])
 
 
 @pytest.fixture
@@ -110,8 +100,5 @@ def gui(qtbot):
 
 
 @pytest.fixture
-def computed_fjords(built_examples, tmp_path):
-    """A copy of that example with its receiver functions."""
-    if not (built := built_examples / "computed").exists():
-        assert main(["receiver", "compute", str(build_example("fjords", built))]) == 0
-    return shutil.copytree(built, tmp_path / "fjords")
+def computed_fjords(copy_example):
+    return copy_example("fjords-computed")

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def _even_nodes(values: Floats, step: float) -> Floats:
 
 
 def write_emc(grid: VelocityGrid, name: str, path: Path, out: Writing) -> None:
-    def describe(holder: h5netcdf.Group, **attributes: str | float) -> None:
+    def describe(holder: Any, **attributes: str | float) -> None:
         # As bytes, which are netCDF's classic text type.
         for key, value in attributes.items():
             holder.attrs[key] = (

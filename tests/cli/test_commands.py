@@ -44,7 +44,7 @@ def test_flags_reach_the_workflow_and_stay(folder, run):
 def test_exit_codes_and_messages(folder, run, tmp_path):
     assert "no project here" in run("locate", tmp_path / "none", code=1).err
     assert "no such file" in run("import", folder, tmp_path / "none.csv", code=1).err
-    assert "no event called 'x'" in run("locate", folder, "--event", "x", code=1).err
+    assert "no event or group called 'x'" in run("locate", folder, "--event", "x", code=1).err
     assert "The project has: uniform" in run("locate", folder, "--model", "x", code=1).err
     assert "No event has polarities" in run("mechanisms", folder, code=1).err
     assert (

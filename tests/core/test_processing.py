@@ -150,7 +150,7 @@ def test_a_hydrophones_pressure_is_divided_by_rho_c_omega():
 def test_a_real_response_comes_out_as_obspy_takes_it_out():
     real, inventory, kept = obspy.read()[0], obspy.read_inventory(), {}
     channel = inventory.select(station="RJOB", channel="EHZ", time=real.stats.starttime)[0][0][0]
-    response = evaluate_response(kept[keep_response(None, channel, kept)], 50.0)
+    response = evaluate_response(kept[keep_response(None, "EHZ", channel.response, kept)], 50.0)
     ours = ground_motion(trace(real.data), response, "velocity", 0.02)
     theirs = trace(real.remove_response(inventory, output="VEL").data)
     ours, theirs = (Filter(2, 15, poles=4).apply(each).samples[400:2600] for each in (ours, theirs))

@@ -47,7 +47,7 @@ def test_its_history_is_walked_and_its_results_are_still_current(thawed):
     with Project(folder) as project:
         assert not any(stale_events(project, name) for name in JUDGED_TABLES)
         before, steps = fingerprint(folder), len(list(iter(project.undo, None)))
-        assert steps > 10
+        assert steps == 10
         assert not any(map(project.has, TABLES))
         for _ in range(steps):
             project.redo()

@@ -213,7 +213,8 @@ def first_samples(folder):
 def test_a_project_moves_alone_or_with_its_records_and_finds_them_again(recorded, run, tmp_path):
     wanted = first_samples(recorded)
     assert len(wanted) == 6
-    assert first_samples(alone := recorded.rename(tmp_path / "alone")) == wanted
+    alone = recorded.rename(tmp_path / "alone")
+    assert first_samples(alone) == wanted
     alone.rename(recorded)
     folder = recorded.parent.rename(tmp_path / "moved") / "p"
     assert first_samples(folder) == wanted

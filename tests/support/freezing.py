@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import obspy
 
 import riftscope
 from riftscope import Edit, Event, Project
@@ -35,7 +36,12 @@ def fill(project):
     rng, fault = np.random.default_rng(0), DoubleCouple.from_plane(40, 55, -70).tensor
     places = rng.uniform((63.97, -21.06, 3.0), (64.03, -20.94, 6.0), (4, 3)).tolist()
     quakes = [(12.0 * n, place, 1e12 * fault, 9.0) for n, place in enumerate(places)]
-    bring(project, *write_quakes(project.folder / "records", network(9), quakes, seconds=70.0))
+    paths = write_quakes(project.folder / "records", network(9), quakes, seconds=70.0)
+    stream = obspy.read(paths[0])
+    for each in stream:  # whole counts, which compress
+        each.data = np.rint(each.data).astype(np.int32)
+    stream.write(paths[0], "MSEED", encoding="STEIM2")
+    bring(project, *paths)
     project.commit(riftscope.detect_events(project)[0])
     project.commit(riftscope.autopick_events(project)[0])
     ids = [each.id for each in project.records(Event)]
@@ -104,7 +110,9 @@ def main():
                     db.executescript("UPDATE waveform_files SET absolute_path = ''; VACUUM;")
                 (folder / "rows.json").write_text(json.dumps(stored_rows(folder)))
                 archive.add(
-                    folder, folder.name, filter=lambda each: each.replace(uname="", gname="")
+                    folder,
+                    folder.name,
+                    filter=lambda each: each.replace(uname="", gname="", deep=False),
                 )
 
 

@@ -1,29 +1,18 @@
-"""The Atlantic example, built once for all the tests that ask for it."""
+"""The Atlantic example, and reading it."""
 
 import csv
-import shutil
-from functools import cache
 
-from riftscope import Project, build_example, locate_from_surface_waves
+from riftscope import Project
 from riftscope.project.queries import event_bundle
 from riftscope.workflows.batch import find_event
-
-
-@cache
-def _built(base, located):
-    folder = base / f"atlantic-{located}"
-    if not located:
-        return build_example("atlantic", folder)
-    shutil.copytree(_built(base, False), folder)
-    with Project(folder) as project:
-        project.commit(locate_from_surface_waves(project)[0])
-        project.forget_history()
-    return folder
+from support import examples
 
 
 def atlantic_copy(tmp_path_factory, located=False):
-    folder = tmp_path_factory.mktemp("copy") / "atlantic"
-    return shutil.copytree(_built(tmp_path_factory.getbasetemp(), located), folder)
+    name, target = "atlantic" + "-located" * located, tmp_path_factory.mktemp("copy") / "atlantic"
+    with Project(examples.copy(examples.shelf(tmp_path_factory), name, target)) as project:
+        project.forget_history()
+    return target
 
 
 def truth(folder):

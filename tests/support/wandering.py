@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from riftscope.widgets.common.actions import ACTIONS
 from riftscope.widgets.common.figure import Printable
+from riftscope.widgets.common.view import is_on_show
 from riftscope.widgets.shell.workspaces import LAYOUTS
 from support.driver import LEFT, NONE, Driver
 
@@ -29,7 +30,8 @@ from support.driver import LEFT, NONE, Driver
 _AVOIDED = ("file.", "example.", "project.close", "project.fetch", "traces.listen", "edit.keys")
 _CONTROLS = QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QSlider, QTabBar
 _MODIFIERS = [NONE] * 4 + [Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier]
-_PATIENCE_S = 0.3
+_RESTYLING = "view.dark", "project.figure"  # half a second each, so they are taken seldom
+_PATIENCE_S = 0.2
 
 
 class Wanderer(Driver):
@@ -88,7 +90,7 @@ class Wanderer(Driver):
             if self.window.registry[spec.id].isEnabled()
             and not spec.id.startswith(_AVOIDED)
             and spec.id.removeprefix("view.") not in LAYOUTS
-            and (spec.id != "view.dark" or self.rng.random() < 0.2)
+            and (spec.id not in _RESTYLING or self.rng.random() < 0.1)
         ]
         quick = [each for each in offered if self.window.registry[each].shortcuts()]
         self._press(self.rng.choice(quick if self.rng.random() < 0.8 else offered))
@@ -101,9 +103,8 @@ class Wanderer(Driver):
             each
             for each in self.window.workbench.findChildren(QWidget)
             if isinstance(each, kinds)
-            and each.isVisible()
             and each.isEnabled()
-            and not each.visibleRegion().isEmpty()
+            and is_on_show(each)
             and not each.objectName().startswith("qt_dockwidget")
             and each.parent().objectName() != "rail"
         ]

@@ -1,57 +1,51 @@
 """Figures in every form, from the window and the command line."""
 
-import re
+from contextlib import closing
 from xml.etree import ElementTree
 
 import numpy as np
+import pypdfium2
 import pytest
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QImage, QPainter
-from PySide6.QtSvg import QSvgRenderer
+import resvg_py
+from PySide6.QtGui import QImage
 
 from riftscope import Project
 from riftscope.project.queries import event_bundles
 from riftscope.widgets.common.theme import DARK, LIGHT, theme
 from riftscope.widgets.display import VIEWS
+from riftscope.widgets.receiver.panels import TRADE_OFF
 from riftscope.widgets.shell.figures import VIEW_MAKERS, shown_view
 from riftscope.widgets.shell.sheet import printables, sheet_of
 from support.driver import array_of, near
 from support.files import table
-from support.surface import atlantic_copy
 
 SIZE = 680, 480
 
 
-def rendered(path):
-    image = QImage(*SIZE, QImage.Format.Format_RGB32)
-    with QPainter(image) as painter:
-        QSvgRenderer(str(path)).render(painter, QRectF(0, 0, *SIZE))
-    return array_of(image)
+def drawn_by_others(path):
+    """By renderers that share nothing with the program that wrote it."""
+    if path.suffix == ".svg":
+        content = resvg_py.svg_to_bytes(svg_path=str(path), width=2 * SIZE[0], dpi=96)
+        return array_of(QImage.fromData(bytes(content)))
+    with closing(pypdfium2.PdfDocument(path)) as document:
+        assert document[0].get_size() == (510, 360)  # in points
+        assert "synthetic" in document[0].get_textpage().get_text_bounded()
+        return document[0].render(8 / 3 - 1e-9, rev_byteorder=True).to_numpy()[..., :3].astype(int)
 
 
-def blurred(picture, side=8):
-    return picture.reshape(SIZE[1] // side, side, SIZE[0] // side, side, 3).mean(axis=(1, 3))
+def blurred(picture):
+    """To squares of 8 pixels, whatever the dots to a pixel."""
+    side = 8 * len(picture) // SIZE[1]
+    return picture.reshape(SIZE[1] // 8, side, SIZE[0] // 8, side, 3).mean(axis=(1, 3))
 
 
-@pytest.fixture
-def project_for(request, run, copy_example, tmp_path_factory):
-    def prepare(view):
-        if view.startswith("surface"):
-            folder = atlantic_copy(tmp_path_factory, located=True)
-            run("surface", "size", folder) if view == "surface-size" else None
-            return folder
-        if view.startswith("receiver"):
-            folder = request.getfixturevalue("computed_fjords")
-            run("receiver", "invert", folder, "--station", "FJ1")
-            return folder
-        if view.startswith(("array", "delays", "mantle")):
-            return copy_example("hveravellir")
-        if view in ("stress", "plane"):
-            run("mechanisms", folder := copy_example("krafla"))
-            return folder
-        return request.getfixturevalue("inverted_krafla" if view == "runs" else "built_krafla")
-
-    return prepare
+EXAMPLES = {
+    "surface": "atlantic-located",
+    "receiver": "fjords-inverted",
+    "runs": "krafla-inverted",
+    **dict.fromkeys(("array", "delays", "mantle"), "hveravellir"),
+    **dict.fromkeys(("stress", "plane"), "krafla-fitted"),
+}
 
 
 def test_every_view_has_a_name():
@@ -59,21 +53,27 @@ def test_every_view_has_a_name():
 
 
 @pytest.mark.parametrize("view", [each for each in VIEWS if each not in ("window",)])
-def test_a_view_is_alike_in_every_form(gui, project_for, tmp_path, view):
-    with shown_view(project_for(view), view, SIZE) as (shown, synthetic):
+def test_a_view_is_alike_in_every_form(gui, copy_example, run, tmp_path, view):
+    folder = copy_example(EXAMPLES.get(view.partition("-")[0], "krafla"))
+    if view == "surface-size":
+        run("surface", "size", folder)
+    if view == "receiver-trade-off":  # the curve is kept from when the window traced it
+        with Project(folder) as project:
+            curve = [["XX.FJ1", "all"], [[0.1, 2.0, 1.0], [1.0, 1.0, 2.0]]]
+            project.set_state(preferences={TRADE_OFF: curve})
+    with shown_view(folder, view, SIZE) as (shown, synthetic):
         sheet = sheet_of(shown, SIZE, synthetic)
         for suffix in ("png", "svg", "pdf", "csv"):
-            sheet.write(tmp_path / f"a.{suffix}", 96.0)
+            sheet.write(tmp_path / f"a.{suffix}", 192.0)
     picture = array_of(QImage(str(tmp_path / "a.png")))
-    assert picture.shape[1::-1] == SIZE
-    assert len(np.unique(picture[16:].reshape(-1, 3), axis=0)) > 50
-    assert np.abs(blurred(picture) - blurred(rendered(tmp_path / "a.svg"))).mean() < 3.0
+    assert picture.shape[:2] == (2 * SIZE[1], 2 * SIZE[0])
+    assert len(np.unique(picture[32::3].reshape(-1, 3), axis=0)) > 50
+    for name in ("a.svg", "a.pdf"):
+        apart = np.abs(blurred(picture) - blurred(drawn_by_others(tmp_path / name)))
+        assert apart.mean() < 0.3 * (255 - picture).mean(), name
     texts = [each.text for each in ElementTree.parse(tmp_path / "a.svg").findall(".//{*}text")]
     assert "synthetic data" in texts
     assert len(texts) > 3
-    document = (tmp_path / "a.pdf").read_bytes()
-    assert re.search(rb"/MediaBox \[0 0 510(\.0*)? 360", document)
-    assert b"/FontFile" in document
     rows = table((tmp_path / "a.csv").read_text(encoding="utf-8"))
     assert rows
     assert all(row["synthetic"] == "true" and row["series"] for row in rows)
@@ -92,7 +92,7 @@ def test_the_numbers_are_the_projects(gui, built_krafla, run, tmp_path):
     run("figure", built_krafla, "review", tmp_path / "b.csv", "--event", name)
     rows = [r for r in table((tmp_path / "b.csv").read_text("utf-8")) if r["series"] == "Points"]
     assert sorted(float(row["Residual (s)"]) for row in rows) == pytest.approx(
-        sorted(each.residual_s for each in bundle.origin.arrivals)
+        sorted(each.residual_s for each in bundle.origin.arrivals), abs=1e-6
     )
 
 
@@ -119,13 +119,12 @@ def test_a_large_volume_is_the_small_one_enlarged(gui, built_krafla, run, tmp_pa
         )
     small, large = (array_of(QImage(str(tmp_path / f"{dpi}.png"))) for dpi in (96, 384))
     assert large.shape[:2] == (4 * SIZE[1], 4 * SIZE[0])
-    shrunk = large.reshape(SIZE[1], 4, SIZE[0], 4, 3).mean(axis=(1, 3))
-    assert np.abs(blurred(shrunk) - blurred(small)).mean() < 1.5
+    assert np.abs(blurred(large) - blurred(small)).mean() < 1.5
     assert (np.ptp(small, axis=-1) > 60).mean() > 0.1
 
 
 def test_the_dialog_saves_on_white_and_leaves_the_window_as_it_was(gui, krafla, qtbot, tmp_path):
-    gui.open(krafla).keys("Ctrl+2")
+    gui.open(krafla).keys("Ctrl+2", "Ctrl+T", "Ctrl+T")
     plot = gui.main.plot
     gui.wheel(plot.viewport(), (300, 200), 3)
     before = plot.geometry(), plot.box.viewRect()

@@ -29,15 +29,13 @@ def live_widgets():
     [
         ("krafla", f"pick {OF_EVENTS} pick mechanism catalogue surface array receiver", 1200),
         ("ridge", "network pick catalogue", 200),
-        ("fjords", "receiver receiver pick", 200),
+        ("fjords-computed", "receiver receiver pick", 200),
         ("hveravellir", "array delays", 200),
         ("atlantic", "surface", 200),
     ],
 )
-def test_random_walk(qtbot, caplog, request, copy_example, example, workspaces, gestures):
-    folder = (
-        request.getfixturevalue("computed_fjords") if example == "fjords" else copy_example(example)
-    )
+def test_random_walk(qtbot, caplog, copy_example, example, workspaces, gestures):
+    folder = copy_example(example)
     with Project(folder) as project:
         project.forget_history()
     before, threads, widgets = fingerprint(folder), set(threading.enumerate()), live_widgets()

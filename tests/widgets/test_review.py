@@ -56,8 +56,9 @@ def test_cloud_shows_on_map_and_section(true_krafla, opened):
         near(pixels(view.plot), theme().p, 45).sum() > count + 15
         for view, count in zip(views, before, strict=True)
     )
+    origin = opened.review.origin  # 200 walkers give the mean to 0.07 of the error
     assert opened.session.cloud.points[:, 2].mean() == pytest.approx(
-        opened.review.origin.depth_km, abs=0.01
+        origin.depth_km, abs=0.25 * origin.erz_km
     )
 
 

@@ -166,6 +166,8 @@ def test_every_action_can_be_reached_and_no_key_is_shared(gui, krafla):
     enabled = set()
     for key in WORKSPACE_KEYS:
         gui.keys(key)
+        if "Time" in gui.window.workbench.current.docks:
+            gui.panel("Time")
         enabled |= {spec.id for spec in ACTIONS if gui.window.registry[spec.id].isEnabled()}
     assert enabled == {spec.id for spec in ACTIONS}
     assert not gui.window.registry["pick.delete"].isEnabled()

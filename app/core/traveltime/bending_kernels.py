@@ -13,7 +13,7 @@ from ..compiled import kernel
 MOST_POINTS = 97
 MEMORY = 6  # steps that the quasi-Newton search remembers
 TRAIL_POINTS = 600
-_FEWEST_SEGMENTS, _TRAIL_STEPS, _MOST_BENDS = 18, 64, 40
+_FEWEST_SEGMENTS, _TRAIL_STEPS, _MOST_BENDS = 20, 64, 40
 _SETTLED, _SUSPECT, _FAILED = 2e-6, 1.004, 1.05
 
 

@@ -44,6 +44,8 @@ class ArrayView(View):
             toolbar.addWidget(widget)
         self.array.activated.connect(lambda: self._set(array=self.array.currentData()))
         self.kind.textActivated.connect(lambda text: self._set(beam=text))
+        self.beam.setAccessibleName("Beam")
+        self.traces.setAccessibleName("Sensors, shifted by the steering")
         self.beam.hideAxis("bottom")
         self.beam.setMinimumHeight(70)
         self.beam.setToolTip("Point and press P or S to pick the beam. Drag the shaded window.")
@@ -109,6 +111,7 @@ class ArrayView(View):
         labels = [(row, name.rpartition(".")[2]) for row, name in enumerate(record.names)]
         self.traces.getAxis("left").setTicks([labels[:: len(labels) // _MOST_LABELS + 1]])
         self.traces.set_titles(f"s after {format_time(record.start_ns, 3)[11:]}", "")
+        self.beam.column_titles = self.traces.column_titles = self.traces.titles[0], "Amplitude"
         window_s = record.scales.window_s
         last_s = min(time_s[-1], record.window_s + (5.0 if window_s > 5.0 else 10.0) * window_s)
         self.traces.show_series(

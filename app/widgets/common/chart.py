@@ -12,7 +12,7 @@ from ...core.arrays import Floats, true_runs
 from ...core.times import NS_PER_S, format_time
 from .axes import name_axes
 from .colours import ColourScale, draw_boxed_bar
-from .figure import Table, utc_column
+from .figure import Table, on_paper, utc_column
 from .painting import (
     draw_advice,
     draw_image,
@@ -93,7 +93,10 @@ class Chart(Plot):
         super().__init__(False, time_axis)
         self.series: Sequence[Series] = ()
         self.raster: Raster | None = None
-        self.caption = self.advice = ""
+        self.caption = self.advice = self.hint = ""
+        """A hint at a gesture follows the caption, except on paper."""
+        self.column_titles: tuple[str, str] | None = None
+        """In a table of the numbers, where the axes' titles will not do."""
         self.legend_corner, self._is_of_time = (1.0, 0.0), time_axis
         self._synthetic, self._logs = synthetic, np.array([log_x, log_y])
         for side, is_log in (("bottom", log_x), ("left", log_y)):
@@ -165,7 +168,7 @@ class Chart(Plot):
             low, size = points.min(axis=0), np.ptp(points, axis=0)
             spare = np.where(size > 0.0, 0.0, np.maximum(0.1 * np.abs(low), 0.5))
             low, size = low - spare, size + 2.0 * spare
-            head = 0.08 + 0.1 * bool(caption)
+            head = 0.08 + 0.1 * bool(caption or self.hint)
             before = head if self.box.yInverted() else 0.06
             self.fit(QRectF(*(low - size * (0.05, before)), *(size * (1.1, 1.06 + head))))
         if self._is_of_time:
@@ -179,7 +182,7 @@ class Chart(Plot):
 
     def numbers(self) -> Iterator[Table]:
         """Guides that have neither a name nor a title, such as a line at zero, are left out."""
-        across, up = self.titles[0] or "x", self.titles[1] or "Value"
+        across, up = self.column_titles or self.titles
         if raster := self.raster:
             x, y = np.meshgrid(raster.x, raster.y)
             yield Table("Image", {across: x, up: y, raster.scale.title: raster.values})
@@ -207,7 +210,8 @@ class Chart(Plot):
         for each in self.series:
             self._draw_series(painter, viewport, each)
         painter.setPen(pen(theme().text))
-        for row, line in enumerate(self.caption.splitlines()):
+        hints = [self.hint] * bool(self.hint and self.series and not on_paper())
+        for row, line in enumerate([*self.caption.splitlines(), *hints]):
             place = 8.0, 2.0 + row * painter.fontMetrics().height(), line, (0.0, 0.0)
             painter.fillRect(
                 text_box(painter, *place).adjusted(-3.0, 0.0, 3.0, 0.0), shade(theme().canvas, 0.8)

@@ -26,7 +26,7 @@ FADE, CUT, SHOW = "Fade", "Cut away", "Show"
 INPUT = -1
 """Stands for what a synthetic test was given, among the ids of models to show beside it."""
 
-_CLEAR_OF_BLACK = (24, 231)  # the ends of that map are both near black, and hard to tell apart
+_CLEAR_OF_BLACK = (40, 215)  # the ends of that map are both near black, and hard to tell apart
 _MAPS = {
     "speed": "roma",
     "ratio": "roma_r",

@@ -9,6 +9,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QTransform
+from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from ...core.arrays import Floats
 from .axes import colour_axes
@@ -181,23 +182,29 @@ class Plot(pg.PlotWidget, Printable):
         return self.accessibleName() or " against ".join(filter(None, axes)) or "Plot"
 
     def draw_whole(self, painter: QPainter) -> None:
-        handles = [
-            item for item in self.box.childGroup.childItems() if isinstance(item, pg.TargetItem)
-        ]
-        for handle in handles:
-            handle.setOpacity(0.0)
-        for _ in range(2):  # axes learn the width of their numbers only by drawing them
+        """Item by item, each with its clip set anew: Qt's SVG writer does not restore one."""
+        self._measure_axes()
+        self._on_page, option = painter.worldTransform(), QStyleOptionGraphicsItem()
+        for item in self.scene().items(Qt.SortOrder.AscendingOrder):
+            if item.isVisible() and not isinstance(item, pg.TargetItem):
+                painter.save()
+                is_inside = self.box.isAncestorOf(item)
+                painter.setClipRect(self.box.sceneBoundingRect() if is_inside else self.rect())
+                painter.setWorldTransform(item.sceneTransform() * self._on_page)
+                option.exposedRect = item.boundingRect()
+                item.paint(painter, option, None)
+                painter.restore()
+
+    def _measure_axes(self) -> None:
+        """They learn the width of their numbers only by drawing them."""
+        for _ in range(2):
             scratch = QPixmap(1, 1)
             with QPainter(scratch) as trial:
                 for side in ("left", "bottom"):
                     if (axis := self.getAxis(side)).isVisible():
                         axis.paint(trial, None, None)
             self.plotItem.layout.activate()
-        self._on_page, whole = painter.worldTransform(), QRectF(self.rect())
         self.scene().prepareForPaint()
-        self.scene().render(painter, whole, whole)
-        for handle in handles:
-            handle.setOpacity(1.0)
 
     def numbers(self) -> Iterator[Table]:
         yield from self.tables()

@@ -46,7 +46,8 @@ class ProfileEditor(Plot):
         self._fixed: Curves = {}
         self._others: Sequence[Curves] = ()
         self._caption = self._advice = ""
-        self._held: str = ""
+        self._held = self.hint = ""
+        """The hint stands in for a caption while there are handles."""
         self.result: Floats | None = None
         """Rows of velocity and depth that stand out behind the profile."""
         self.band: Floats | None = None
@@ -179,6 +180,7 @@ class ProfileEditor(Plot):
                 painter.drawEllipse(QPointF(x, y), 3.0, 3.0)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(pen(theme().text if self._held else theme().muted))
-        text_at(painter, 6.0, viewport.area.bottom() - 3.0, self._held or self._caption, (0.0, 1.0))
+        text = self._held or self._caption or self.hint * bool(self.profile and not on_paper())
+        text_at(painter, 6.0, viewport.area.bottom() - 3.0, text, (0.0, 1.0))
         if not self.curves:
             draw_advice(painter, viewport.area.toRect(), self._advice)

@@ -2,11 +2,18 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, SignalInstance
+from PySide6.QtCore import QEvent, QObject, QPoint, SignalInstance
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QToolBar, QVBoxLayout, QWidget
 
 from .session import Session
+
+
+def is_on_show(widget: QWidget) -> bool:
+    """A panel behind a tab counts as visible to Qt, which keeps it outside the window."""
+    window = widget.window()
+    place = widget.rect().translated(widget.mapTo(window, QPoint()))
+    return widget.isVisible() and window.rect().intersects(place)
 
 
 class View(QWidget):

@@ -53,7 +53,8 @@ def draw_stations(
     stamper, colours = Stamper(painter), theme()
     for index in reversed(shown):
         name, (x, y) = stations[index].name, points[index].tolist()
-        edge = colours.text if name in picked or name == current else colours.muted
+        # A filled one has a rim of the ground's colour, to stand out on a pale model too.
+        edge = colours.canvas if name in picked or name == current else colours.muted
         fill = (
             colours.accent
             if name == current
@@ -61,7 +62,14 @@ def draw_stations(
             if name in picked
             else colours.canvas
         )
-        stamper.symbol(x, y, _TRIANGLE, scale * (8.4 if name == current else 6.0), edge, fill)
+        stamper.symbol(
+            x,
+            y,
+            _TRIANGLE,
+            scale * (9.0 if name == current else 7.0 if name in picked else 6.0),
+            edge,
+            fill,
+        )
     painter.setFont(small_font())
     roomy = viewport.area.width() * viewport.area.height() > 4500.0 * len(shown)
     labeller = Labeller(painter, points[shown], 5.0)

@@ -124,6 +124,7 @@ class TracePanel(Canvas):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, on_paper())
         if self.rows:
             self.layer().draw(painter, self.area)
+            painter.setClipRect(self.rect())  # Qt's SVG writer does not restore a clip
             self.draw_rows(painter)
         else:
             draw_advice(painter, self.rect(), self.advice)

@@ -54,6 +54,8 @@ class GatherView(View):
         self.stack, self.beside = Chart("", "", session.is_synthetic), Chart("", "")
         for index, chart in enumerate((self.stack, self.beside, self.radial, self.transverse)):
             cells.addWidget(chart, *divmod(index, 2))
+            chart.column_titles = "Time after P (s)", "Amplitude"
+            chart.setAccessibleName(("Stack", "Beside the stack", "Radial", "Transverse")[index])
             chart.getAxis("left").setWidth(44)
             chart.setMinimumHeight(60)
         for upper, lower in ((self.stack, self.radial), (self.beside, self.transverse)):

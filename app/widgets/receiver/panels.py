@@ -102,6 +102,7 @@ class TradeOffPanel(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.chart = Chart("Roughness (km/s)", "Misfit (σ)", session.is_synthetic)
+        self.chart.hint = "Click a smoothing to use it"
         self.chart.box.clicked.connect(self._take_at)
         self.column.addWidget(self.chart)
         self._points = np.empty((0, 3))
@@ -126,7 +127,7 @@ class TradeOffPanel(View):
         ]
         self.chart.show_series(
             series if len(rows) else [],
-            "Click a smoothing to use it" * bool(len(rows)),
+            "",
             "Press Trade-off to trace the curve for this station.",
         )
 

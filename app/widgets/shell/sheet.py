@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QMargins, QMarginsF, QPoint, QRect, QSize, QSizeF, Qt
-from PySide6.QtGui import QGuiApplication, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtGui import (
+    QFontInfo,
+    QGuiApplication,
+    QImage,
+    QPageSize,
+    QPaintDevice,
+    QPainter,
+    QPdfWriter,
+)
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
@@ -119,6 +127,7 @@ class Sheet:
                 plot.draw_whole(painter)
                 painter.restore()
             if self.synthetic:
+                painter.setClipRect(QRect(QPoint(), self.size))
                 painter.setFont(small_font())
                 painter.setPen(pen(theme().warning))
                 text_at(painter, self.size.width() - 4.0, 0.0, "synthetic data", (1.0, 0.0))
@@ -159,6 +168,11 @@ class Sheet:
         writer.setSize(self.size)
         writer.setViewBox(QRect(QPoint(), self.size))
         self._draw(writer)
+        # Qt names the font by an alias that other programs do not know.
+        font = QGuiApplication.font()
+        families = f"{QFontInfo(font).family()}, DejaVu Sans, Verdana, sans-serif"
+        alias, real = (f'font-family="{each}"'.encode() for each in (font.family(), families))
+        path.write_bytes(path.read_bytes().replace(alias, real))
 
     def rows(self) -> Rows:
         """One row for each point, with a column for each quantity on any of the plots."""

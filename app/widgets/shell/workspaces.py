@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from ..common.controls import configured
 from ..common.session import Session
-from ..common.view import View
+from ..common.view import View, is_on_show
 
 Maker = Callable[[Session], View]
 _RIGHT, _BOTTOM = Qt.DockWidgetArea.RightDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
@@ -171,9 +171,7 @@ class Workspace(QMainWindow):
 
     def views_on_show(self) -> dict[str, QWidget]:
         """By title, the main one first. A panel behind a tab is not on show."""
-        panels = {
-            name: view for name, view in self.views.items() if not view.visibleRegion().isEmpty()
-        }
+        panels = {name: view for name, view in self.views.items() if is_on_show(view)}
         return {self._title: self.main, **panels}
 
     def _raise(self, title: str) -> None:

@@ -67,6 +67,7 @@ class SourcePage(Page):
         self.phase = Chart(PERIOD, "Source phase delay (cycles)", log_x=True)
         self.pattern = Chart("East (µm s)", "North (µm s)")
         self.misfit = Chart("Depth (km)", "Misfit χ²", log_y=True)
+        self.misfit.hint = "Click a depth"
         self.pattern.box.setAspectLocked(True)
         self.amplitude.legend_corner, self.misfit.legend_corner = (0.0, 1.0), (1.0, 1.0)
         self.station = self.add_chooser([], "The station", self._choose_station)
@@ -293,4 +294,4 @@ class SourcePage(Page):
             ]
         # With nothing to compare, it is only a slider for depth.
         self.misfit.getAxis("left").setVisible(bool(misfits or fit))
-        self.misfit.show_series(series, "Click a depth", refit=refit)
+        self.misfit.show_series(series, refit=refit)

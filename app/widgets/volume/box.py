@@ -41,7 +41,7 @@ def frame_of(
         point[axis] = bounds[axis, 0] if axis == DEPTH else bounds[axis].mean()
         texts.append(placement.title(axis))
         lift = np.array([0.0, 0.0, 2.6 * step_km]) if axis == DEPTH else 0.0
-        away = 3.0 if axis == DEPTH else 6.0 if ways[2] else 10.0
+        away = 3.0 if axis == DEPTH else 6.0 if ways[2] else 13.0
         places.append(placement.scene(point) + outward * away + lift)
     foot = placement.scene(
         [bounds[X, int(not sides[2])], bounds[Y, int(not sides[3])], bounds[DEPTH, 0]]

@@ -39,6 +39,7 @@ class ModelPanel(View):
             QPlainTextEdit(readOnly=True), focusPolicy=NO_FOCUS, maximumHeight=150
         )
         self.plot = ProfileEditor()
+        self.plot.hint = "Drag a handle; double-click adds a row"
         buttons = configured(QHBoxLayout(), spacing=4)
         buttons.setContentsMargins(6, 4, 6, 4)
         for control in (self.use, self.rename, self.remove):
@@ -100,7 +101,7 @@ class ModelPanel(View):
             VelocityProfile(**each["profile"])
             for each in (model.report or {}).get("family", [])[1:]
         ]
-        caption = "Drag a handle; double-click adds a row" if model.profile else "Layer means"
+        caption = "" if model.profile else "Layer means"
         is_other, self._drawn_id = model.id != self._drawn_id, model.id
         self.plot.show_profile(
             profile,
