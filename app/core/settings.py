@@ -19,6 +19,8 @@ class Declaration:
     unit: str = ""
     limits: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
+    empty: str = "automatic"
+    """What no value stands for, in a word or two."""
 
 
 def setting(
@@ -28,9 +30,10 @@ def setting(
     unit: str = "",
     limits: tuple[float, float] | None = None,
     choices: tuple[str, ...] = (),
+    empty: str = "automatic",
 ) -> Value:
     """Declare a field of a Settings class."""
-    declaration = Declaration(label, help, unit, limits, choices)
+    declaration = Declaration(label, help, unit, limits, choices, empty)
     return field(default=default, metadata={"declaration": declaration})
 
 

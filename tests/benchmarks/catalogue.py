@@ -64,3 +64,6 @@ def in_window(folder, launched):
 if __name__ == "__main__":
     in_window(Path(sys.argv[1]), float(sys.argv[2]))
     shutil.rmtree(SCRATCH)
+
+
+QUICK = (million,)

@@ -1,17 +1,12 @@
-"""Measures imports: python tests/benchmarks/formats.py [csv] [quakeml] [cards].
+"""Imports.
 
 Each is `riftscope import` of a synthetic file into a new project, in a process of its own: the
-median of three wall times from launch to exit, of CPU time, and the peak resident memory.
+median of three wall times from launch to exit, and the peak resident memory.
 """
 
-import os
 import shutil
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
-from statistics import median
+
+from harness import SCRATCH, command, report
 
 from riftscope import Project, export_file, import_files
 from riftscope.core.times import calendar_ns, iso_time
@@ -61,53 +56,42 @@ def write_quakeml(path, events):
     return path
 
 
-def measure(name, path, scratch, again=False):
-    seconds, busy_s, peak_kb = [], [], 0
-    for _ in range(3):
+def measure(name, path, target_s=None, again=False, runs=3):
+    found = []
+    for _ in range(runs):
         if not again:
-            shutil.rmtree(scratch / "project", ignore_errors=True)
-        started = time.perf_counter()
-        command = [sys.executable, "-m", "riftscope", "import", scratch / "project", path]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0, name
-        seconds.append(time.perf_counter() - started)
-        busy_s.append(usage.ru_utime + usage.ru_stime)
-        peak_kb = max(peak_kb, usage.ru_maxrss)
-    times = f"{median(seconds):7.2f} s, {median(busy_s):6.2f} s of CPU,"
-    print(f"{name:<52}{times} {peak_kb / 1024:6.0f} MB", flush=True)
+            shutil.rmtree(SCRATCH / "imported", ignore_errors=True)
+        found.append(command("import", SCRATCH / "imported", path))
+    report(
+        f"{name}, in {max(each[1] for each in found):.0f} MB", [each[0] for each in found], target_s
+    )
 
 
-def csv(scratch):
-    for picks in (PICKS_EACH, 10_000, 100_000, 1_000_000):
-        path = write_picks(scratch / "picks.csv", picks // PICKS_EACH)
-        measure(f"{picks:,} picks from CSV", path, scratch)
-        if picks == 100_000:
-            measure("  and again, adding nothing", path, scratch, again=True)
+def csv():
+    for picks, target_s in ((10_000, None), (100_000, 5)):
+        path = write_picks(SCRATCH / "picks.csv", picks // PICKS_EACH)
+        measure(f"{picks:,} picks from CSV", path, target_s)
+    measure("  and again, adding nothing", path, again=True)
 
 
-def quakeml(scratch):
+def million_picks():
+    path = write_picks(SCRATCH / "picks.csv", 1_000_000 // PICKS_EACH)
+    measure("1,000,000 picks from CSV", path, runs=1)
+
+
+def quakeml():
     for events in (1000, 10_000):
-        path = write_quakeml(scratch / "events.xml", events)
-        measure(f"{events:,} events of {PICKS_EACH} picks from QuakeML", path, scratch)
+        path = write_quakeml(SCRATCH / "events.xml", events)
+        measure(f"{events:,} events of {PICKS_EACH} picks from QuakeML", path, runs=1)
 
 
-def cards(scratch):
+def cards():
     for events in (500, 5000):
-        with Project(scratch / f"source-{events}", create=True) as project:
-            project.commit(import_files(project, [write_quakeml(scratch / "a.xml", events)])[0])
+        with Project(SCRATCH / f"source-{events}", create=True) as project:
+            project.commit(import_files(project, [write_quakeml(SCRATCH / "a.xml", events)])[0])
             for suffix in ("nordic", "arc", "pha"):
-                export_file(project, "events", scratch / f"{events}.{suffix}")
-    for suffix in ("nordic", "arc", "pha"):
-        for events in (500, 5000):
-            measure(
-                f"{events * PICKS_EACH:,} picks from .{suffix}",
-                scratch / f"{events}.{suffix}",
-                scratch,
-            )
+                export_file(project, "events", path := SCRATCH / f"{events}.{suffix}")
+                measure(f"{events * PICKS_EACH:,} picks from .{suffix}", path)
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory(prefix="riftscope-bench-") as folder:
-        for benchmark in sys.argv[1:] or ("csv", "quakeml", "cards"):
-            {"csv": csv, "quakeml": quakeml, "cards": cards}[benchmark](Path(folder))
+QUICK, SLOW = (csv, quakeml), (million_picks, cards)

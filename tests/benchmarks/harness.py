@@ -26,7 +26,7 @@ def report(name, seconds, target_s=None):
 def beside(peer, seconds, their_seconds, target):
     """Prints the peer's time, if it was measured, and the ratio."""
     if their_seconds is None:
-        return print(f"  {peer} was not measured; see docs/figures.md")
+        return print(f"  {peer} was not measured")
     report(f"  {peer}", their_seconds)
     return print(
         f"  {np.median(their_seconds) / np.median(seconds):.1f} times as fast  target {target:g}"

@@ -1,13 +1,10 @@
-"""Surface waves: speed beside disba, and accuracy on noisy synthetic trains.
-
-python tests/benchmarks/surface.py [PYTHON], where PYTHON is an interpreter that has disba.
-"""
+"""Surface waves: speed beside disba, and accuracy on noisy synthetic trains."""
 
 import subprocess
-import sys
 
 import numpy as np
-from harness import report, timed
+from harness import beside, report, timed
+from peers import python_with
 
 from riftscope.core import surface
 from riftscope.core.profile import VelocityProfile
@@ -19,12 +16,9 @@ import timeit, disba, numpy as np
 vs = np.linspace(2.5, 4.6, 30)
 model, periods = (np.full(30, 2.0), 1.75 * vs, vs, 0.56 * vs + 0.77), np.geomspace(2, 100, 60)
 curve, kernel = disba.PhaseDispersion(*model), disba.PhaseSensitivity(*model)
-for name, work in (
-    ("phase velocity alone", lambda: curve(periods)),
-    ("phase by Vs alone, 60 periods", lambda: [kernel(each) for each in periods]),
-):
+for work in (lambda: curve(periods), lambda: [kernel(each) for each in periods]):
     work()
-    print(f"{'disba: ' + name:<62}{1e3 * np.median(timeit.repeat(work, number=1, repeat=7)):8.1f} ms")
+    print(*timeit.repeat(work, number=1, repeat=7))
 """
 
 
@@ -32,16 +26,23 @@ def speed():
     vs, periods = np.linspace(2.5, 4.6, 30), np.geomspace(2.0, 100.0, 60)
     model = VelocityProfile(2.0 * np.arange(30), 1.75 * vs, vs, 0.56 * vs + 0.77, layered=True)
     record = train(4000.0, 0.03)
-    for name, work, target_s in (
-        ("30 layers, 60 periods: phase and group", lambda _: surface.dispersion(model, "rayleigh", periods), 2.6e-3),
-        ("all six kernels, 60 periods", lambda _: surface.sensitivity(model, "rayleigh", periods), 0.036),
-        ("frequency-time image, 3,400 samples", lambda _: surface.frequency_time(record), 0.1),
-        ("the same with ridge and phase-matched filter", lambda _: measured(record), None),
-    ):  # fmt: skip
-        work(0)
-        report(name, timed(work, range(40)), target_s)
-    if len(sys.argv) > 1:
-        subprocess.run([sys.argv[1], "-c", PEER], check=True)
+    python, theirs = python_with("disba"), [None, None]
+    if python:
+        theirs = np.loadtxt(subprocess.check_output([python, "-c", PEER], text=True).splitlines())
+
+    def measure(name, work, target_s=None):
+        report(name, seconds := timed(work, range(41))[1:], target_s)
+        return seconds
+
+    ours = measure(
+        "30 layers, 60 periods: phase and group",
+        lambda _: surface.dispersion(model, "rayleigh", periods),
+    )
+    beside("disba, phase alone", ours, theirs[0], 1)
+    ours = measure("All six kernels", lambda _: surface.sensitivity(model, "rayleigh", periods))
+    beside("disba, one kernel", ours, theirs[1], 20)
+    measure("Frequency-time image, 3,400 samples", lambda _: surface.frequency_time(record), 0.1)
+    measure("  with its ridge and phase-matched filter", lambda _: measured(record))
 
 
 def accuracy():
@@ -65,6 +66,4 @@ def accuracy():
         print(f"  noise {noise:4.0%} of the peak:", *cells, sep="   ")
 
 
-if __name__ == "__main__":
-    speed()
-    accuracy()
+QUICK, SLOW = (speed,), (accuracy,)

@@ -1,4 +1,4 @@
-"""Receiver functions and f-k. RF_PYTHON names a Python that has rf and python-seispy.
+"""Receiver functions and f-k.
 
 The stack of PB01 is compared too if RIFTSCOPE_REFERENCE_DATA is set.
 """
@@ -12,6 +12,7 @@ import obspy
 from harness import SCRATCH, beside, report, timed
 from obspy.core.util import AttribDict
 from obspy.signal.array_analysis import array_processing
+from peers import python_with
 
 from riftscope import Project, build_example, compute_receiver_functions, invert_receiver_functions
 from riftscope.core import array, receiver
@@ -55,7 +56,7 @@ print(*np.mean([t.data[:176] for t in stream.trim2(-5, 31, "onset").select(compo
 
 
 def theirs(script, *words):
-    if python := os.environ.get("RF_PYTHON"):
+    if python := python_with("rf"):
         return np.array(
             subprocess.check_output([python, "-c", script, *words], text=True).split(), dtype=float
         )
@@ -95,7 +96,7 @@ def receiver_functions():
                 ),
                 target_s,
             )
-    if (data := os.environ.get("RIFTSCOPE_REFERENCE_DATA")) and "RF_PYTHON" in os.environ:
+    if (data := os.environ.get("RIFTSCOPE_REFERENCE_DATA")) and python_with("rf"):
         with Project(SCRATCH / "pb01", create=True) as project:
             bring(project, *Path(data).glob("rf-pb01/example_*"))
             for method in ("water-level", "iterative"):

@@ -1,4 +1,4 @@
-"""3-D times, inversions and the volume view. PYKONAL_PYTHON names a Python that has pykonal."""
+"""3-D times, inversions and the volume view."""
 
 import os
 import subprocess
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import SCRATCH, command, krafla, report, timed, window_on
+from peers import python_with
 
 from riftscope import Edit, Event, Model, Pick, Project
 from riftscope.core.tomography import Nodes, grid_from_profile
@@ -45,7 +46,7 @@ def eikonal():
 
     error_s, seconds = np.sqrt(np.mean((solve(0) - given["exact"]) ** 2)), timed(solve, range(5))
     report(f"Time field on 101³ nodes, {1e3 * error_s:.2f} ms RMS off", seconds)
-    if python := os.environ.get("PYKONAL_PYTHON"):
+    if python := python_with("pykonal"):
         printed = subprocess.check_output([python, "-c", PROBLEM + PYKONAL], text=True)
         theirs_s, their_error_s = np.loadtxt(printed.splitlines()).T
         report(f"  pykonal, {1e3 * their_error_s[0]:.2f} ms RMS off", theirs_s)

@@ -79,7 +79,7 @@ def test_an_event_is_located_sized_and_its_curves_listed(gui, tmp_path_factory):
     )
     assert inked(page.map, theme().p) > 100
     assert "Shift if left out" in page.summary.text()
-    gui.type(gui.panel("Settings").forms["Locate"].form.editors["path_error_s"], "6")
+    gui.type(gui.panel("Tools").forms["Locate"].form.editors["path_error_s"], "6")
     assert "Out of date" in page.summary.text()
     gui.keys("Ctrl+Z", "Ctrl+Z")
     assert gui.review.origin is None
@@ -113,7 +113,7 @@ def test_turning_the_planes_redraws_the_spectra(gui, tmp_path_factory):
     page, net = turn_to(gui, "Source"), gui.panel("Stereonet").net
     gui.choose(page.solution, "Strike-slip")
     assert net.source.frame.faulting == "strike-slip"
-    gui.type(gui.panel("Settings").forms["Source"].form.editors["deepest_km"], "30")
+    gui.type(gui.panel("Tools").forms["Source"].form.editors["deepest_km"], "30")
     gui.click(page.buttons["surface.source"])
     assert net.source.frame.faulting == "normal"
     assert page.on_show[1] == pytest.approx(float(truth(folder)["U1"]["depth_km"]), abs=3.0)

@@ -215,6 +215,8 @@ def test_a_magnitude_that_cannot_be_measured_says_why(project, tmp_path):
 
 def test_the_catalogues_magnitude_is_kept_and_measuring_twice_changes_nothing(recorded, run):
     recorded.commit(Edit("Old").update(Event, recorded.records(Event)[0].id, magnitude=9.0))
+    other = Magnitude(event_id=recorded.records(Event)[0].id, scale="Ms", value=2.0, method="mean")
+    recorded.commit(Edit("Another scale, measured first").put(other))
     run("magnitudes", recorded.folder, "--preferred-scale", "Mw")
     assert "1 unchanged" in run("magnitudes", recorded.folder).err
     (event,) = table(run("export", recorded.folder, "events", "-").out)

@@ -20,7 +20,9 @@ class Scales(NamedTuple):
 class ArraySettings(Settings):
     """How an array's records are processed. What is unset suits a distant or a local event."""
 
-    array: str | None = setting(None, "Array", "A named one. Unset, all stations.")
+    array: str | None = setting(
+        None, "Array", ("A named one. Unset, all stations."), empty="all stations"
+    )
     low_hz: float | None = setting(None, "Filter from", "Unset, 0.5 or 2.", "Hz", (0.001, 1000.0))
     high_hz: float | None = setting(None, "Filter to", "Unset, 2 or 10.", "Hz", (0.002, 5000.0))
     window_s: float | None = setting(None, "Window", "Unset, 10 or 1.5.", "s", (0.02, 3000.0))
@@ -37,6 +39,7 @@ class ArraySettings(Settings):
         "For the stations' heights. Unset, the model's, or 5.",
         "km/s",
         (0.1, 9.0),
+        empty="no correction",
     )
     source_depth_km: float = setting(
         5.0, "Assumed depth", "For an epicentre from one array.", "km", (-5.0, 700.0)
@@ -64,7 +67,9 @@ class DelaySettings(Settings):
     """How the P residuals of distant events are compared between stations."""
 
     station: str | None = setting(None, "Station", "Whose delay is wanted.")
-    reference: str | None = setting(None, "Against", "Another station. Unset, the network's mean.")
+    reference: str | None = setting(
+        None, "Against", ("Another station. Unset, the network's mean."), empty="the network's mean"
+    )
     times: str = setting(
         "either",
         "Times from",

@@ -16,13 +16,13 @@ class EventChoice(Settings):
         270.0, "Largest gap", "Between the stations with picks.", "°", (10.0, 360.0)
     )
     largest_rms_s: float | None = setting(
-        None, "Largest RMS", "In the starting model.", "s", (0.0001, 100.0)
+        None, "Largest RMS", "In the starting model.", "s", (0.0001, 100.0), empty="no limit"
     )
     largest_erh_km: float | None = setting(
-        None, "Largest ERH", "The epicentre's error.", "km", (0.0001, 1000.0)
+        None, "Largest ERH", "The epicentre's error.", "km", (0.0001, 1000.0), empty="no limit"
     )
     largest_erz_km: float | None = setting(
-        None, "Largest ERZ", "The depth's error.", "km", (0.0001, 1000.0)
+        None, "Largest ERZ", "The depth's error.", "km", (0.0001, 1000.0), empty="no limit"
     )
     fewest_picks: int = setting(6, "Fewest picks", "P and S together.", "", (5, 10000))
 

@@ -14,6 +14,7 @@ from .axes import name_axes
 from .colours import ColourScale, draw_boxed_bar
 from .figure import Table, on_paper, utc_column
 from .painting import (
+    Labeller,
     draw_advice,
     draw_image,
     draw_synthetic_mark,
@@ -265,9 +266,11 @@ class Chart(Plot):
                 painter.drawPolyline(polygon(points[first:stop]))
         if {"dots", "open"} & set(style):
             self._draw_dots(painter, points[known & viewport.contains(points)], series)
-        painter.setPen(pen(theme().muted))
-        for (x, y), note in zip(points.tolist(), series.notes, strict=False):
-            text_at(painter, x + 5.0, y - 2.0, note, (0.0, 1.0))
+        if series.notes:
+            painter.setPen(pen(theme().text if self.raster else theme().muted))
+            labeller = Labeller(painter, points[known], 3.0)
+            for (x, y), note in zip(points.tolist(), series.notes, strict=False):
+                labeller.write(x, y - 7.0, note, always=len(points) == 1)
 
     def _draw_dots(self, painter: QPainter, points: Floats, series: Series) -> None:
         alpha = 0.35 if "faint" in series.style else 1.0

@@ -17,6 +17,8 @@ from .painting import round_ticks, small_font, text_at, text_box
 from .theme import pen, shade, theme
 
 Colours = NDArray[np.uint8]
+CLEAR_OF_BLACK = 40, 215
+"""The part of a diverging map to use: both its ends are near black, and hard to tell apart."""
 
 
 @cache

@@ -7,7 +7,7 @@ from ...core.errors import RiftscopeError
 from ...core.progress import Progress
 from ...workflows.array.delays import Delays, distant_readings, station_delays, stations_read
 from ...workflows.options import project_settings
-from .colours import ColourScale
+from .colours import CLEAR_OF_BLACK, ColourScale
 from .session import Session
 from .view import View
 
@@ -76,4 +76,4 @@ class DelayLook(QObject):
 def delay_scale(reach_s: float) -> ColourScale:
     """Late is red."""
     reach_s = max(float(f"{reach_s:.1g}"), reach_s, 0.01)
-    return ColourScale("vik", -reach_s, reach_s, "Delay (s)")
+    return ColourScale("vik", -reach_s, reach_s, "Delay (s)", part=CLEAR_OF_BLACK)

@@ -74,7 +74,8 @@ def _editor(parameter: Parameter, compact: bool) -> QCheckBox | QComboBox | QLin
         box = QComboBox()
         box.addItems([*[""] * (parameter.default is None), *choices])
         return box
-    return QLineEdit(placeholderText="unset" if compact else parameter.declaration.help)
+    empty = parameter.declaration.empty if parameter.default is None else str(parameter.default)
+    return QLineEdit(placeholderText=empty if compact else parameter.declaration.help)
 
 
 def _value(parameter: Parameter, editor: QCheckBox | QComboBox | QLineEdit) -> object:

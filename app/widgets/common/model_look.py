@@ -16,7 +16,7 @@ from ...core.tomography import appearance
 from ...core.tomography.appearance import Image, Mask
 from ...project import Project
 from ...workflows.models import location_model, velocities
-from .colours import Colours, ColourScale
+from .colours import CLEAR_OF_BLACK, Colours, ColourScale
 from .theme import theme
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ FADE, CUT, SHOW = "Fade", "Cut away", "Show"
 INPUT = -1
 """Stands for what a synthetic test was given, among the ids of models to show beside it."""
 
-_CLEAR_OF_BLACK = (40, 215)  # the ends of that map are both near black, and hard to tell apart
 _MAPS = {
     "speed": "roma",
     "ratio": "roma_r",
@@ -106,7 +105,7 @@ def _scale(image: Image) -> ColourScale:
     if image.kind.endswith("change"):
         high = max(-low, high, 0.1)
         low = -high
-    part = _CLEAR_OF_BLACK if image.kind.endswith("change") else (0, 255)
+    part = CLEAR_OF_BLACK if image.kind.endswith("change") else (0, 255)
     return ColourScale(_MAPS[image.kind], low, max(high, low + 0.01), image.title, part=part)
 
 

@@ -102,7 +102,7 @@ LAYOUTS: dict[str, tuple[Maker, tuple[Panel, ...]]] = {
     ),
     "surface": (
         lazily("surface.view.SurfaceView"),
-        (Panel("Settings", lazily("surface.view.SurfaceSettings")), Panel("Stereonet", _STEREONET)),
+        (Panel("Tools", lazily("surface.view.SurfaceSettings")), Panel("Stereonet", _STEREONET)),
     ),
     "receiver": (
         lazily("receiver.gather.GatherView"),

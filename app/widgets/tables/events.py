@@ -44,7 +44,7 @@ _COLUMNS: list[Column[EventSummary]] = [
     Column("Name", attrgetter("name"), "00000000-000000-0"),
     Column("Comment", attrgetter("comment"), "M" * 24),
 ]
-_ALWAYS_SEEN, _DEPTH = 5, 3
+_ALWAYS_SEEN, _DEPTH, _NAME, _SHORT_NAME = 5, 3, 13, "MMMMM"
 _SORT_KEYS = [
     "time_ns",
     "reviewed",
@@ -104,6 +104,17 @@ class _EventGrid(Grid[EventSummary]):
 
         rows = catalogue.kept(("order", name, is_falling, scope.below_ground), order)
         self.show_ordered(catalogue.some(rows[scope.flags()[rows]]))
+        self._place_names()
+
+    def _place_names(self) -> None:
+        """Short ones such as U1 are what people call their events, so they stand by the time."""
+        names = [each.name for each in self._session.catalogue.events[:20]]
+        is_short = bool(names) and max(map(len, names)) <= len(_SHORT_NAME)
+        header, place = self.horizontalHeader(), 1 if is_short else _NAME
+        if header.visualIndex(_NAME) != place:
+            header.moveSection(header.visualIndex(_NAME), place)
+            widest = _SHORT_NAME[:4] if is_short else _COLUMNS[_NAME].widest
+            header.resizeSection(_NAME, self.fontMetrics().horizontalAdvance(widest) + 6)
 
     @property
     def current_row(self) -> int | None:

@@ -124,7 +124,8 @@ def _store(
         m for m in fresh if m.scale not in measured or replace(measured[m.scale], id=m.id) != m
     ]
     edit.remove(measured[m.scale] for m in changed if m.scale in measured).put(*changed)
-    if changed and not stored and event.magnitude is not None:  # the catalogue's own is kept
+    is_recorded = any(each.value == event.magnitude for each in stored)
+    if changed and event.magnitude is not None and not is_recorded:  # the catalogue's own is kept
         own = Magnitude(
             event_id=event.id,
             scale=event.magnitude_type or "M",
@@ -137,7 +138,7 @@ def _store(
     ranked = [measured.get(scale) for scale in (inputs.settings.preferred_scale, "ML", "Mw", "Md")]
     known = [
         each
-        for each in (*ranked, *(m for m in stored if m.method == "imported"))
+        for each in (*ranked, *(m for m in stored if m.method == "imported"), measured.get("Ms"))
         if each and each.value is not None
     ]
     values = {
