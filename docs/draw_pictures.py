@@ -1,46 +1,69 @@
-"""Draws the manual's pictures from the Krafla example, and writes its table of keys."""
+"""Draws the manual's pictures from the synthetic examples, and writes its table of keys."""
 
 import tempfile
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
 
-from riftscope import Project, build_example, fit_mechanisms, fit_stress
+from riftscope import build_example
+from riftscope.cli import main as command
 from riftscope.widgets.display import virtual_display
 
 DOCS = Path(__file__).parent
+SCENES = (
+    (
+        "krafla",
+        ["mechanisms {}", "stress {}"],
+        "pick catalogue mechanism magnitude records stress statistics figure",
+    ),
+    ("krafla", ["tomography {} --spacing 1.5 0.75"], "tomography model"),
+    ("ridge", ["place {}", "orient {}"], "network"),
+    ("fjords", ["receiver compute {}", "receiver invert {} --station FJ1"], "receiver"),
+    ("hveravellir", [], "array delays"),
+    ("atlantic", ["surface measure {}"], "surface"),
+)
+"""An example, the commands that prepare it, and the pictures of it."""
+
+
+def draw(folder: Path, names: Sequence[str]) -> None:
+    from PIL import Image
+    from PySide6.QtWidgets import QApplication
+
+    from riftscope.widgets.shell.figures import settle, shown_view
+    from riftscope.widgets.shell.window import MainWindow
+
+    with shown_view(folder, "window", (1440, 860), dark=True) as (window, _):
+        assert isinstance(window, MainWindow)
+        assert window.workbench is not None
+        assert window.session is not None
+        for name in names:
+            group = window.session.catalogue.events[: 40 * (name == "stress")]
+            window.session.selection.select_group(frozenset(each.id for each in group))
+            window.session.prefer("scope", "Chosen in the table")
+            window.workbench.show_workspace("catalogue" if name == "figure" else name)
+            settle(window)
+            if name == "figure":
+                window.registry["project.figure"].trigger()
+                while QApplication.activeModalWidget().preview.pixmap().isNull():
+                    settle(window)
+            window.statusBar().clearMessage()
+            path = DOCS / "pictures" / f"{name}.png"
+            (QApplication.activeModalWidget() or window).grab().save(str(path))
+            Image.open(path).convert("RGB").save(path, optimize=True)
 
 
 def main() -> None:
-    from riftscope.widgets.shell.application import application
-    from riftscope.widgets.shell.figures import settle
     from riftscope.widgets.shell.help import key_sheet_markdown
-    from riftscope.widgets.shell.preferences import Preferences
-    from riftscope.widgets.shell.window import MainWindow
-    from riftscope.widgets.shell.workspaces import LAYOUTS
 
     (DOCS / "keys.md").write_text(key_sheet_markdown(), encoding="utf-8")
-    (DOCS / "pictures").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        application()
-        window = MainWindow(Preferences(remember=False))
-        folder = build_example("krafla", Path(scratch) / "krafla")
-        with Project(folder) as project:
-            project.commit(fit_mechanisms(project)[0])
-            project.commit(fit_stress(project)[0])
-        window.open_project(folder)
-        window.resize(1440, 860)
-        window.show()
-        assert window.workbench is not None
-        assert window.session is not None
-        for name in LAYOUTS:
-            if name == "stress":
-                first = window.session.catalogue.events[:40]
-                window.session.selection.select_group(frozenset(each.id for each in first))
-                window.session.prefer("scope", "Chosen in the table")
-            window.workbench.show_workspace(name)
-            window.statusBar().clearMessage()
-            settle(window)
-            window.grab().save(str(DOCS / "pictures" / f"{name}.png"))
-        window.close()
+        for example, commands, names in SCENES:
+            folder = build_example(example, Path(scratch) / example)
+            for words in commands:
+                with redirect_stdout(StringIO()):
+                    assert command([word.format(folder) for word in words.split()]) == 0
+            draw(folder, names.split())
 
 
 if __name__ == "__main__":

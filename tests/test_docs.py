@@ -1,27 +1,71 @@
 import re
 from pathlib import Path
 
+import pytest
+from typer.main import get_command
+
+import riftscope
 from riftscope.cli import COMMANDS
+from riftscope.cli.parser import app
+from riftscope.widgets.display import VIEWS
 from riftscope.widgets.shell.help import key_sheet_markdown
-from support.files import write_survey
+from riftscope.widgets.shell.workspaces import LAYOUTS
+from support.files import table, write_survey
 
 ROOT = Path(__file__).parents[1]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
 
 
 def test_python_examples_run(tmp_path, monkeypatch, capsys):
     write_survey(tmp_path)
     monkeypatch.chdir(tmp_path)
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/scripting.md").read_text(), re.S):
-        exec(code, {})
-    assert re.match(r"e1 (4\.000|3\.999).*\n\[ ?1\. ", capsys.readouterr().out)
+    exec("\n".join(blocks("scripting.md", "python")), {})
+    assert re.match(r"e1 (4\.000|3\.999).*\nMove P\n\[ ?1\. ", capsys.readouterr().out)
+
+
+def test_the_tutorial_runs_on_its_first_five_days(gui, krafla, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks("tutorial.md", "sh")).splitlines():
+        words = line.replace("198507*", "1985070[1-5]*").split()[1:]
+        run(*(each for word in words for each in (sorted(Path().glob(word)) or [word])))
+    mechanisms = table(run("export", "survey", "mechanisms", "-").out)
+    assert len(mechanisms) >= 18
+    assert {row["out_of_date"] for row in mechanisms} == {"false"}
+    assert "3-D, the location model" in run("models", "survey").out
+    assert all(map(Path.exists, map(Path, ("mechanism.pdf", "model.png", "survey.zip"))))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_shown_has_those_flags(page):
+    for line in re.findall(r"^riftscope ([a-z].*?)(?:\s+#.*)?$", page.read_text("utf-8"), re.M):
+        if (words := line.split())[0] in COMMANDS:
+            command = get_command(app).commands[words[0]]
+            command = command.commands[words[1]] if hasattr(command, "commands") else command
+            flags = {flag for each in command.params for flag in (*each.opts, *each.secondary_opts)}
+            assert {word for word in words if word.startswith("--")} <= flags, line
 
 
 def test_keys_and_commands_are_as_documented():
     assert (ROOT / "docs/keys.md").read_text() == key_sheet_markdown(), "run make pictures"
     assert all(command in (ROOT / "docs/scripting.md").read_text() for command in COMMANDS)
+    verbs = [name for name in riftscope.__all__ if name[0].islower()]
+    assert all(f"`{verb}`" in (ROOT / "docs/scripting.md").read_text() for verb in verbs)
+    assert all(f"`{view}`" in (ROOT / "docs/saving-figures.md").read_text() for view in VIEWS)
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert all(f"pictures/{workspace}.png" in manual for workspace in LAYOUTS)
 
 
 def test_links_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page, target)
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            path = page.parent / (target or page.name)
+            assert path.exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+                ]
