@@ -1,6 +1,17 @@
 """The parser with every command, each of which joins it when its module is loaded."""
 
-from . import array, catalogue, commands, exchange, figures, inversions, projects, receiver, surface
+from . import (
+    array,
+    catalogue,
+    commands,
+    delays,
+    exchange,
+    figures,
+    inversions,
+    projects,
+    receiver,
+    surface,
+)
 from .application import app
 
 __all__ = [
@@ -8,6 +19,7 @@ __all__ = [
     "array",
     "catalogue",
     "commands",
+    "delays",
     "exchange",
     "figures",
     "inversions",

@@ -91,7 +91,9 @@ class ExportReport:
         stale = counted(self.stale_events, "event")
         warning = f" The results of {stale} are out of date." if self.stale_events else ""
         return (
-            warning if self.file == "-" else f"Wrote {self.count:,} to {self.file}.{warning}"
+            warning
+            if self.file == "-"
+            else (f"Wrote {counted(self.count, 'record')} to {self.file}.{warning}")
         ).strip()
 
 

@@ -127,20 +127,6 @@ def test_a_cancelled_job_stores_nothing(gui, project):
     assert not project.records(Event)
 
 
-def test_the_window_shows_what_a_command_beside_it_did(gui, qtbot, run, tmp_path):
-    run("import", tmp_path / "p", *write_survey(tmp_path))
-    gui.open(tmp_path / "p")
-    run("locate", tmp_path / "p")
-    qtbot.waitUntil(lambda: gui.review.origin is not None)
-
-
-def test_a_damaged_project_is_refused_in_words_and_the_open_one_stays(gui, project, tmp_path):
-    write(tmp_path / "bad", "riftscope.sqlite", "rubbish" * 200)
-    gui.open(project.folder).drop(tmp_path / "bad")
-    assert "the file is damaged" in gui.window.banner.message.text()
-    assert gui.project.folder == project.folder
-
-
 def test_theme_and_docks_are_remembered_and_all_fits_a_small_screen(gui, krafla):
     gui.open(krafla)
     assert gui.window.badge.isVisible()

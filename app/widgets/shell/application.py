@@ -21,7 +21,6 @@ def application(dark: bool = True) -> QApplication:
     if not isinstance(existing := QApplication.instance(), QApplication):
         # Without shared contexts, a dock that is floated loses its OpenGL picture.
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
-        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
         existing = QApplication(["riftscope"])
         existing.setApplicationName("Riftscope")
         existing.setStyle("Fusion")
@@ -29,6 +28,7 @@ def application(dark: bool = True) -> QApplication:
         sys.setswitchinterval(0.001)  # a job must not hold up a repaint for long
         # PySide reads the source of every module imported after it, for a feature not used here.
         builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
     if gc.isenabled():
         _collect_garbage_here(existing)
     apply_theme(existing, DARK if dark else LIGHT)

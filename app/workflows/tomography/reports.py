@@ -47,7 +47,7 @@ def describe_model(project: Project, model: Model) -> list[str]:
     )
     if "weighted_rms_s" in history[0]:
         first_s, last_s = (history[row]["weighted_rms_s"] for row in (0, -1))
-        lines.append(f"Weighted, so that blunders count little: {first_s:.4f} s to {last_s:.4f} s.")
+        lines.append(f"Weighted, so that blunders count less: {first_s:.4f} s to {last_s:.4f} s.")
     if "resumed_after" in report:
         lines.append(f"Resumed after iteration {report['resumed_after']}.")
     if "damping_s" in report:
