@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -68,6 +69,60 @@ def picking_window_ns(review: EventReview) -> tuple[int, int] | None:
     )
 
 
+class RecordFiles(NamedTuple):
+    """Where the samples of a stretch of true time are, so that reading them needs no project."""
+
+    start_ns: int
+    end_ns: int
+    files: list[tuple[Path, str, set[tuple[str, str]]]]
+    """Each with its format, and the network and station codes that are wanted from it."""
+    missing: int
+
+
+def find_records(
+    project: Project, start_ns: int, end_ns: int, sites: Container[str] | None = None
+) -> RecordFiles:
+    index, slack_ns = project.stations, project.stations.largest_clock_error_ns
+    wanted: dict[int, set[tuple[str, str]]] = defaultdict(set)
+    for span in spans_within(project, start_ns - slack_ns, end_ns + slack_ns):
+        if (
+            sites is None
+            or site_name(index.find(span.network, span.station, start_ns), span.station) in sites
+        ):
+            wanted[span.file_id].add((span.network, span.station))
+    files = [
+        (path, file.format, names)
+        for file_id, names in sorted(wanted.items())
+        if (file := project.get(WaveformFile, file_id)) and (path := find_file(project, file))
+    ]
+    return RecordFiles(start_ns, end_ns, files, len(wanted) - len(files))
+
+
+def _no_response(channel: Channel | None, rate_hz: float) -> str:
+    return "no response"
+
+
+def read_records(
+    found: RecordFiles,
+    index: StationIndex,
+    progress: Progress = no_progress,
+    response: Callable[[Channel | None, float], InstrumentResponse | str] = _no_response,
+) -> EventRecords:
+    start_ns, end_ns, files, missing = found
+    traces, problems, slack_ns = list[Trace](), [], index.largest_clock_error_ns
+    for done, (path, format, names) in enumerate(files):
+        progress(done, len(files), "Reading records")
+        try:
+            read = read_traces(path, format, start_ns - slack_ns, end_ns + slack_ns)
+        except (RiftscopeError, OSError) as error:
+            problems.append(str(error))
+        else:
+            traces += [trace for trace in read if trace.codes[:2] in names]
+    return EventRecords(
+        start_ns, end_ns, _by_sensor(joined(traces), index, response), missing, tuple(problems)
+    )
+
+
 def load_records(
     project: Project,
     start_ns: int,
@@ -77,37 +132,15 @@ def load_records(
     responses: bool = False,
 ) -> EventRecords:
     """Every channel, or those of `sites`, that has samples in a stretch of true time."""
-    index, slack_ns = project.stations, project.stations.largest_clock_error_ns
-    wanted: dict[int, set[tuple[str, str]]] = defaultdict(set)
-    for span in spans_within(project, start_ns - slack_ns, end_ns + slack_ns):
-        if (
-            sites is None
-            or site_name(index.find(span.network, span.station, start_ns), span.station) in sites
-        ):
-            wanted[span.file_id].add((span.network, span.station))
-    traces, problems, missing = list[Trace](), [], 0
-    for done, (file_id, names) in enumerate(sorted(wanted.items())):
-        progress(done, len(wanted), "Reading records")
-        file = project.get(WaveformFile, file_id)
-        if file is None or (path := find_file(project, file)) is None:
-            missing += 1
-            continue
-        try:
-            found = read_traces(path, file.format, start_ns - slack_ns, end_ns + slack_ns)
-        except (RiftscopeError, OSError) as error:
-            problems.append(str(error))
-        else:
-            traces += [trace for trace in found if trace.codes[:2] in names]
 
     def response(channel: Channel | None, rate_hz: float) -> InstrumentResponse | str:
         if not (responses and channel and channel.response_digest):
-            return "no response"
+            return _no_response(channel, rate_hz)
         key = channel.response_digest, rate_hz
         return project.derived(key, [Response], lambda: _evaluated(project, *key))
 
-    return EventRecords(
-        start_ns, end_ns, _by_sensor(joined(traces), index, response), missing, tuple(problems)
-    )
+    found = find_records(project, start_ns, end_ns, sites)
+    return read_records(found, project.stations, progress, response)
 
 
 def _evaluated(project: Project, digest: str, rate_hz: float) -> InstrumentResponse | str:
