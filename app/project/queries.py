@@ -155,6 +155,12 @@ def first_pick_times(project: Project) -> list[tuple[int, int]]:
     return [(time_ns, event_id) for time_ns, event_id in project._query(query)]
 
 
+def ids_with_polarities(project: Project) -> set[int]:
+    """Of the events that have any first motion, picked or imported."""
+    query = "SELECT event_id FROM picks WHERE polarity UNION SELECT event_id FROM first_motions"
+    return {event_id for (event_id,) in project._query(query)}
+
+
 def event_bundles(project: Project) -> Iterator[EventBundle]:
     """Every event in order of time, loaded one by one."""
     for summary in event_summaries(project):
