@@ -3,20 +3,20 @@
 import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Floats, Ints, Samples
 from ..errors import RiftscopeError
 from ..geodesy import centre_of, distance_azimuth
 from ..grid import VELOCITY_FIELDS, VelocityGrid
 from ..profile import VelocityProfile
 from ..progress import Progress, no_progress
 from ..records import Station
-from ..threads import in_threads
+from ..threads import Spread, in_threads
 from . import bending_kernels as kernels
 from .eikonal import pace_field
 from .first_arrivals import DEFAULT_VP_VS, FirstArrivals, StationRays, is_shear
@@ -27,6 +27,7 @@ _FIELD_NODES, _FIELD_NODES_PER_NODE = (70_000, 150_000), 6
 _ROUGH_FIELD_NODES, _ROUGH = 400_000, 0.2  # where neighbours differ so much, branches are many
 _FEWEST_FIELD_NODES, _ALL_FIELDS_BYTES = 30_000, 500e6
 _RAYS_AT_ONCE = 500
+_SOLVING = "Solving travel-time fields"
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,18 @@ def _place(station: Station) -> tuple[float, float, float]:
     return station.latitude, station.longitude, station.depth_km
 
 
+def _paces(
+    axes: Sequence[Floats], slowness: dict[int, Floats], ends: Floats, field: int
+) -> Samples:
+    return pace_field(axes, slowness[field & 1], ends[field].tolist()).ravel()
+
+
 class GridArrivals:
     """First arrivals from anywhere to these stations. Any thread may use it.
 
     Each station's time field is solved when it is first needed, and kept. Beyond its nodes the
-    model keeps the values of its edge. `vp_vs` gives S where it has no Vs.
+    model keeps the values of its edge. `vp_vs` gives S where it has no Vs. A pickled copy keeps
+    the fields that are solved.
     """
 
     def __init__(
@@ -106,9 +114,23 @@ class GridArrivals:
         node_count = max(min(needed, affordable), _FEWEST_FIELD_NODES)
         self._field_axes = solver_axes(model, points, node_count)
         self._field_nodes = _packed(self._field_axes)
-        self._paces = np.empty((len(self._ends), self._field_nodes[1].prod()), dtype=np.float32)
+        self._paces = self._unsolved_paces()
         self._is_solved, self._solving = np.zeros(len(self._ends), dtype=bool), threading.Lock()
         self._slowness: dict[int, Floats] = {}
+
+    def _unsolved_paces(self) -> Samples:
+        return np.zeros((len(self._ends), self._field_nodes[1].prod()), dtype=np.float32)
+
+    def __getstate__(self) -> dict[str, Any]:
+        is_solved = self._is_solved.copy()  # first, as another thread may be solving
+        state = {name: each for name, each in vars(self).items() if name != "_solving"}
+        paces = self._paces if is_solved.any() else None
+        return state | {"_is_solved": is_solved, "_slowness": {}, "_paces": paces}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _solving=threading.Lock())
+        if state["_paces"] is None:
+            self._paces = self._unsolved_paces()
 
     def points(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> Floats:
         """(x, y, depth) along the last axis."""
@@ -122,8 +144,17 @@ class GridArrivals:
         rows = np.array([self._rows.get(_place(each), -1) for each in stations], dtype=np.int64)
         return np.asarray(2 * rows + np.asarray(is_s), dtype=np.int64)
 
-    def prepare(self, fields: Ints | None = None, progress: Progress = no_progress) -> None:
-        """Solve these fields, or all, unless that is done."""
+    @property
+    def is_prepared(self) -> bool:
+        return bool(self._is_solved.all())
+
+    def prepare(
+        self,
+        fields: Ints | None = None,
+        progress: Progress = no_progress,
+        spread: Spread | None = None,
+    ) -> None:
+        """Solve these fields, or all, unless that is done: on all cores, or else by `spread`."""
         wanted = np.arange(len(self._ends)) if fields is None else fields[fields >= 0]
         if self._is_solved[wanted].all():
             return
@@ -134,11 +165,15 @@ class GridArrivals:
                 self._slowness[wave] = 1.0 / self._velocity(
                     wave, x, y[:, None], depth[:, None, None]
                 )
-            in_threads(self._solve, due, "Solving travel-time fields", progress)
+            solve = partial(_paces, self._field_axes, self._slowness, self._ends)
+            if spread is None:
+                in_threads(lambda field: self._keep(field, solve(field)), due, _SOLVING, progress)
+            else:
+                for field, paces in zip(due, spread(solve, due, _SOLVING, progress), strict=True):
+                    self._keep(field, paces)
 
-    def _solve(self, field: int) -> None:
-        paces = pace_field(self._field_axes, self._slowness[field & 1], self._ends[field].tolist())
-        self._paces[field], self._is_solved[field] = paces.ravel(), True
+    def _keep(self, field: int, paces: Samples) -> None:
+        self._paces[field], self._is_solved[field] = paces, True
 
     def _velocity(self, is_s: int, x: ArrayLike, y: ArrayLike, depth_km: ArrayLike) -> Floats:
         return self.model.sample_extended(VELOCITY_FIELDS[is_s], x, y, depth_km)
