@@ -16,6 +16,7 @@ from ..errors import RiftscopeError
 from ..grid import VelocityGrid
 from ..profile import FASTEST_KM_S
 from ..progress import Progress, no_progress
+from ..threads import Spread
 from ..traveltime import GridArrivals
 from ..traveltime.grid_arrivals import Traced
 from .hypocentres import hypocentre_basis, misfit, pick_weights, relocate
@@ -60,6 +61,7 @@ class Inversion:
         start: VelocityGrid,
         settings: TomographySettings,
         progress: Progress = no_progress,
+        spread: Spread | None = None,
     ) -> None:
         assert start.frame is not None
         self.survey = survey if settings.vp_vs else survey.only(survey.is_s == 0)
@@ -70,7 +72,7 @@ class Inversion:
             progress,
         )
         self._node_count = int(np.prod(start.shape))
-        self._stage = "Starting model"
+        self._stage, self._spread = "Starting model", spread
         if not len(self.survey.event):
             raise RiftscopeError("There are no P picks to invert.")
 
@@ -92,6 +94,7 @@ class Inversion:
             hypocentres = survey.hypocentres(self.frame)
         arrivals = GridArrivals(grid := self._grid(unknowns), survey.stations)
         fields = arrivals.fields(survey.stations, 0)[survey.station] + survey.is_s
+        arrivals.prepare(fields, self._report, self._spread)
         time_s = survey.time_s - unknowns[2 * self._node_count :][survey.delay_index]
 
         def trace(derivatives: bool) -> tuple[Traced, Floats]:
