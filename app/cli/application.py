@@ -1,6 +1,8 @@
 """The parser that every command joins, and the arguments that they share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -11,9 +13,8 @@ from ..core.settings import Settings
 from ..core.version import VERSION
 from ..project import Edit, Project
 from ..workflows.options import keep_settings, project_settings
-from .output import (
-    progress_bar,
-)
+from ..workflows.workers import dask_cluster
+from .output import progress_bar, warn
 
 # Plain help, because the boxed kind cuts long flags short.
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -28,6 +29,10 @@ StationsOption = Annotated[
 ]
 ModelOption = Annotated[
     str | None, typer.Option("--model", help="A model other than the location model.")
+]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, not on this machine's cores."),
 ]
 Report = TypeVar("Report")
 Kind = TypeVar("Kind", bound=Settings)
@@ -56,6 +61,17 @@ def kept_settings(project: Project, kind: type[Kind], flags: dict[str, Any]) -> 
     settings = kind.from_mapping(asdict(project_settings(project, kind)) | flags)
     project.commit(keep_settings(project, settings))
     return settings
+
+
+@contextmanager
+def executor_at(scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is None:
+        yield None
+        return
+    with dask_cluster(scheduler) as cluster:
+        if not cluster.thread_count:
+            warn(f"The cluster at {scheduler} has no workers yet. Waiting for some.")
+        yield cluster
 
 
 def run_batch(

@@ -18,7 +18,15 @@ from ..workflows.magnitudes import calibrate_durations, measure_magnitudes
 from ..workflows.magnitudes.calibration import REFERENCES
 from ..workflows.ratios import measure_ratios
 from ..workflows.stress import fit_stress
-from .application import EventsOption, ModelOption, ProjectArgument, app, run_batch
+from .application import (
+    EventsOption,
+    ModelOption,
+    ProjectArgument,
+    SchedulerOption,
+    app,
+    executor_at,
+    run_batch,
+)
 from .flags import with_flags
 from .output import (
     print_detections,
@@ -40,18 +48,19 @@ def locate(
     folder: ProjectArgument,
     event: EventsOption = None,
     model: ModelOption = None,
+    scheduler: SchedulerOption = None,
     *,
     flags: dict[str, Any],
 ) -> None:
     """Locate the events that have picks. Settings given here become the project's."""
-    with Project(folder) as project:
+    with Project(folder) as project, executor_at(scheduler) as executor:
         print_origins(
             project,
             run_batch(
                 project,
                 LocationSettings,
                 flags,
-                partial(locating.locate_events, events=event, model=model),
+                partial(locating.locate_events, events=event, model=model, executor=executor),
             ),
         )
 
@@ -64,6 +73,7 @@ def detect(
         str | None, typer.Option(metavar="TIME", help="Only from this UTC time.")
     ] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="Only up to this one.")] = None,
+    scheduler: SchedulerOption = None,
     *,
     flags: dict[str, Any],
 ) -> None:
@@ -72,25 +82,29 @@ def detect(
         start_ns, end_ns = (parse_time(text) if text else None for text in (start, end))
     except (ValueError, UndecidedError):
         raise typer.BadParameter("Give times as 2024-02-01 or 2024-02-01T12:30.") from None
-    with Project(folder) as project:
+    with Project(folder) as project, executor_at(scheduler) as executor:
         outcomes = run_batch(
             project,
             DetectionSettings,
             flags,
-            partial(detect_events, start_ns=start_ns, end_ns=end_ns),
+            partial(detect_events, start_ns=start_ns, end_ns=end_ns, executor=executor),
         )
         print_detections(outcomes)
 
 
 @app.command()
 @with_flags(AutopickSettings)
-def autopick(folder: ProjectArgument, event: EventsOption = None, *, flags: dict[str, Any]) -> None:
+def autopick(
+    folder: ProjectArgument,
+    event: EventsOption = None,
+    scheduler: SchedulerOption = None,
+    *,
+    flags: dict[str, Any],
+) -> None:
     """Pick P and S in the events that are not reviewed, and locate them. Picks by hand are kept."""
-    with Project(folder) as project:
-        print_picks(
-            project,
-            run_batch(project, AutopickSettings, flags, partial(autopick_events, events=event)),
-        )
+    with Project(folder) as project, executor_at(scheduler) as executor:
+        pick = partial(autopick_events, events=event, executor=executor)
+        print_picks(project, run_batch(project, AutopickSettings, flags, pick))
 
 
 @app.command()
@@ -133,18 +147,21 @@ def fit_mechanisms(
     composite: Annotated[
         bool, typer.Option("--composite", help="One double couple for all these events.")
     ] = False,
+    scheduler: SchedulerOption = None,
     *,
     flags: dict[str, Any],
 ) -> None:
     """Fit a source to each event's polarities and S/P ratios. Accepted mechanisms are kept."""
     if composite and source != "dc":
         raise typer.BadParameter("A composite is a double couple.")
-    fit = (
-        partial(mechanisms.fit_composite)
-        if composite
-        else partial(mechanisms.fit_mechanisms, source=source.value)
-    )
-    with Project(folder) as project:
+    if composite and scheduler:
+        raise typer.BadParameter("A composite is one fit, so a cluster cannot share it.")
+    with Project(folder) as project, executor_at(scheduler) as executor:
+        fit = (
+            partial(mechanisms.fit_composite)
+            if composite
+            else partial(mechanisms.fit_mechanisms, source=source.value, executor=executor)
+        )
         if ratios:
             with progress_bar() as progress:
                 edit, measured = measure_ratios(project, event, progress)

@@ -21,7 +21,7 @@ from ..workflows.options import project_settings
 from ..workflows.tomography.inverting import trade_off_curve
 from ..workflows.tomography.ray_changes import RayChange, summarise_changes
 from ..workflows.tomography.reports import describe_model
-from .application import EventsOption, ProjectArgument, app
+from .application import EventsOption, ProjectArgument, SchedulerOption, app, executor_at
 from .flags import with_flags
 from .output import print_csv, progress_bar, warn
 
@@ -71,16 +71,17 @@ def minimum_1d(
     model: StartOption = None,
     name: NameOption = "Minimum 1-D",
     afresh: AfreshOption = False,
+    scheduler: SchedulerOption = None,
     *,
     flags: dict[str, Any],
 ) -> None:
     """Invert for layer velocities, station delays and hypocentres, and relocate in the result."""
-    with Project(folder) as project:
+    with Project(folder) as project, executor_at(scheduler) as executor:
         settings = _settings(project, Minimum1DSettings, flags, afresh)
         choice = _settings(project, EventChoice, flags, afresh)
         with progress_bar() as progress:
             made = workflows.invert_minimum_1d(
-                project, event, settings, choice, model, name, progress
+                project, event, settings, choice, model, name, progress, executor
             )
         _store(project, *made)
 
@@ -97,11 +98,12 @@ def tomography(
         bool, typer.Option("--trade-off", help="Only print the trade-off curve, as CSV.")
     ] = False,
     afresh: AfreshOption = False,
+    scheduler: SchedulerOption = None,
     *,
     flags: dict[str, Any],
 ) -> None:
     """Invert for Vp and Vp/Vs in 3-D, and relocate in the result. A stopped run is resumed."""
-    with Project(folder) as project:
+    with Project(folder) as project, executor_at(scheduler) as executor:
         inputs = (
             project,
             event,
@@ -112,11 +114,11 @@ def tomography(
         )
         if trade_off:
             with progress_bar() as progress:
-                *columns, proposed_s = curve = trade_off_curve(*inputs, progress)
+                *columns, proposed_s = curve = trade_off_curve(*inputs, progress, executor)
             print_csv([curve._fields[:3], *zip(*columns, strict=True)], project.synthetic)
             return warn(f"The proposed damping is {proposed_s:g} s.")
         with progress_bar() as progress:
-            made = workflows.invert_tomography(*inputs, name, progress)
+            made = workflows.invert_tomography(*inputs, name, progress, executor)
         return _store(project, *made)
 
 
@@ -164,11 +166,13 @@ def build_model(
 
 
 @app.command("compare-rays")
-def compare_rays(folder: ProjectArgument, event: EventsOption = None) -> None:
+def compare_rays(
+    folder: ProjectArgument, event: EventsOption = None, scheduler: SchedulerOption = None
+) -> None:
     """Fit mechanisms with 1-D and 3-D rays, and print as CSV how rays and verdicts change."""
-    with Project(folder) as project:
+    with Project(folder) as project, executor_at(scheduler) as executor:
         with progress_bar() as progress:
-            edit, changes = workflows.compare_rays(project, event, progress)
+            edit, changes = workflows.compare_rays(project, event, progress, executor)
         project.commit(edit)
         rows = [(*each, each.is_changed) for each in changes]
         print_csv([(*RayChange._fields, "changed"), *rows], project.synthetic)

@@ -1,13 +1,18 @@
 """Automatic P and S picks. They replace earlier automatic picks, and never a person's."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.errors import RiftscopeError
+from ..core.mechanism import MechanismSettings
 from ..core.progress import Progress, no_progress
-from ..core.records import Origin, Pick, WaveformFile
+from ..core.records import Origin, Pick, WaveformFile, new_id
 from ..core.settings import Settings, setting
 from ..core.signal import Onset
 from ..core.times import seconds_between, to_ns
@@ -15,13 +20,13 @@ from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
 from ..project.queries import event_summaries
-from .batch import Outcome, chosen_events, sole_event_id
-from .locating import project_locator
-from .onsets import Finders, network_grid, onset_finders, scan
+from .batch import EventTasks, Outcome, chosen_ids
+from .locating import Locator, prefer_origin, project_locator
+from .onsets import Finders, network_grid, onset_finders, records_on_worker, scan
 from .options import keep_settings, project_settings
-from .picking import relocated, with_relocation
-from .review import EventReview, review_event
-from .waveforms import EventRecords, event_window_ns, load_records
+from .review import EventReview
+from .waveforms import EventRecords, RecordFiles, event_window_ns, find_records
+from .workers import map_tasks
 
 _WIDEST_SHIFT_S = 5.0
 
@@ -57,77 +62,100 @@ def autopick_events(
     events: Sequence[str] | None = None,
     settings: AutopickSettings | None = None,
     progress: Progress = no_progress,
+    executor: Executor | None = None,
 ) -> tuple[Edit, list[Outcome[list[Pick]]]]:
     """Pick the named events, or all that are not reviewed, and locate them where that can be
     done.
     """
     settings = settings or project_settings(project, AutopickSettings)
-    bundles = [each for each in chosen_events(project, events) if events or not each.event.reviewed]
-    if not (bundles and project.has(WaveformFile)):
+    event_ids = chosen_ids(project, events, lambda each: not each.reviewed)
+    if not (event_ids and project.has(WaveformFile)):
         raise RiftscopeError(
             "Picking needs waveforms, and events that are not yet reviewed. Detection finds events."
         )
-    edit, outcomes = (
-        Edit(f"Pick {counted(len(bundles), 'event')} automatically"),
-        list[Outcome[list[Pick]]](),
-    )
-    edit.event_id = sole_event_id(bundles)
-    for done, before in enumerate(bundles):
-        progress(done, len(bundles), "Picking")
-        if project_locator(project).is_distant(before):
-            outcomes.append(
-                Outcome(
-                    before.event,
-                    None,
-                    "It is distant. Pick it by hand, or correlate it under Delays.",
-                )
-            )
-            continue
-        window = event_window_ns(before)
-        records = load_records(project, *window) if window else None
-        if not (records and records.sensors):
-            missing = records and (records.missing_files or records.problems)
-            outcomes.append(
-                Outcome(
-                    before.event,
-                    None,
-                    "Its waveform files cannot be read." if missing else "No records cover it.",
-                )
-            )
-            continue
-        proposed = _EventPicker(project, before, records, settings).run()
-        earlier = [pick for pick in before.picks if pick.automatic]
-        same = {replace(p, id=0) for p in proposed} == {replace(p, id=0) for p in earlier}
-        reason = "" if proposed or before.picks else "No onset stands out."
-        outcomes.append(
-            Outcome(
-                before.event, None if reason else proposed, reason, is_new=bool(reason) or not same
-            )
-        )
-        if not same:
-            edit.remove(earlier).put(*map(project.stations.as_recorded, proposed))
-            after = replace(
-                before, picks=[pick for pick in before.picks if not pick.automatic] + proposed
-            )
-            with_relocation(project, edit, before, after)
+    locator = project_locator(project)
+    if len(event_ids) > 1:
+        locator.prepare(progress, executor)
+    times_ns = [each.time_ns for each in event_summaries(project) if each.time_ns is not None]
+    tasks = EventTasks(project, event_ids, partial(_task, project, locator, times_ns))
+    picked = map_tasks(partial(_pick, locator, settings), tasks, "Picking", progress, executor)
+
+    edit = Edit(f"Pick {counted(len(picked), 'event')} automatically")
+    edit.event_id = event_ids[0] if len(event_ids) == 1 else None
+    outcomes, changes = list[Outcome[list[Pick]]](), list[tuple[EventBundle, EventBundle]]()
+    for outcome, before in picked:
+        if before is not None:
+            # An origin names its picks, so they get their ids here, before it is computed.
+            proposed = [replace(pick, id=new_id()) for pick in outcome.result or ()]
+            outcome = replace(outcome, result=outcome.result and proposed)
+            edit.remove(pick for pick in before.picks if pick.automatic)
+            edit.put(*map(locator.stations.as_recorded, proposed))
+            changes.append((before, replace(before, picks=_by_hand(before) + proposed)))
+        outcomes.append(outcome)
+    for origin in map_tasks(partial(_relocate, locator), changes, "Locating", progress, executor):
+        if origin:
+            prefer_origin(edit, replace(origin, id=new_id()))
     return keep_settings(project, settings, edit), outcomes
+
+
+class _Task(NamedTuple):
+    bundle: EventBundle
+    files: RecordFiles | None
+    next_ns: int
+    """When the next event begins."""
+
+
+def _task(project: Project, locator: Locator, times_ns: list[int], bundle: EventBundle) -> _Task:
+    window = None if locator.is_distant(bundle) else event_window_ns(bundle)
+    time_ns = replace(bundle, picks=_by_hand(bundle)).time_ns or 0
+    at = bisect_right(times_ns, time_ns + to_ns(2.0))
+    later_ns = times_ns[at : at + 2]
+    if bundle.time_ns in later_ns:  # the event itself, dated by its earlier automatic picks
+        later_ns.remove(bundle.time_ns)
+    return _Task(bundle, window and find_records(project, *window), min(later_ns, default=2**63))
+
+
+def _by_hand(bundle: EventBundle) -> list[Pick]:
+    return [pick for pick in bundle.picks if not pick.automatic]
+
+
+def _pick(
+    locator: Locator, settings: AutopickSettings, task: _Task
+) -> tuple[Outcome[list[Pick]], EventBundle | None]:
+    """With the event as it was, if its automatic picks are to be replaced."""
+    before, event = task.bundle, task.bundle.event
+    if locator.is_distant(before):
+        reason = "It is distant. Pick it by hand, or correlate it under Delays."
+        return Outcome(event, None, reason), None
+    records = records_on_worker(task.files, locator) if task.files else None
+    if not (records and records.sensors):
+        missing = records and (records.missing_files or records.problems)
+        reason = "Its waveform files cannot be read." if missing else "No records cover it."
+        return Outcome(event, None, reason), None
+    proposed = _EventPicker(locator, task, records, settings).run()
+    if not (proposed or before.picks):
+        return Outcome(event, None, "No onset stands out."), None
+    earlier = {replace(pick, id=0) for pick in before.picks if pick.automatic}
+    is_new = {replace(pick, id=0) for pick in proposed} != earlier
+    return Outcome(event, proposed, is_new=is_new), before if is_new else None
+
+
+def _relocate(locator: Locator, change: tuple[EventBundle, EventBundle]) -> Origin | None:
+    before, after = change
+    origin = locator.relocated(before, after).origin
+    return None if origin is after.origin else origin
 
 
 class _EventPicker:
     def __init__(
-        self,
-        project: Project,
-        bundle: EventBundle,
-        records: EventRecords,
-        settings: AutopickSettings,
+        self, locator: Locator, task: _Task, records: EventRecords, settings: AutopickSettings
     ) -> None:
-        self._project, self._records, self._settings = project, records, settings
-        self._bundle = replace(bundle, picks=[pick for pick in bundle.picks if not pick.automatic])
+        self._locator, self._records, self._settings = locator, records, settings
+        self._bundle = replace(task.bundle, picks=_by_hand(task.bundle))
+        self._next_ns = task.next_ns
         self._finders: Finders = onset_finders(records)
-        self._own = {
-            (r.site, r.pick.wave): r.pick
-            for r in review_event(project, self._bundle, False).readings
-        }
+        unrayed = EventReview(self._bundle, locator, MechanismSettings(), trace_rays=False)
+        self._own = {(each.site, each.pick.wave): each.pick for each in unrayed.readings}
 
     def _is_within(self, time_ns: int) -> bool:
         """Of the stretch that the event was made from, if it was."""
@@ -136,9 +164,8 @@ class _EventPicker:
 
     def _at(self, origin: Origin | None) -> EventReview:
         event = replace(self._bundle.event, preferred_origin_id=origin.id if origin else None)
-        return review_event(
-            self._project, replace(self._bundle, event=event, origins=[origin] if origin else [])
-        )
+        bundle = replace(self._bundle, event=event, origins=[origin] if origin else [])
+        return EventReview(bundle, self._locator, MechanismSettings())
 
     def run(self) -> list[Pick]:
         review = self._at(self._bundle.origin)
@@ -153,13 +180,13 @@ class _EventPicker:
             trial = replace(
                 review.bundle, picks=[*self._bundle.picks, *self._predicted(review, widening)]
             )
-            review = self._at(relocated(self._project, review.bundle, trial).origin)
+            review = self._at(self._locator.relocated(review.bundle, trial).origin)
         return list(self._predicted(review, 1.0))
 
     def _scanned_origin(self) -> Origin | None:
         """For an event with no place: the strongest coincidence, those near its time preferred."""
         time_ns, records = self._bundle.time_ns or 0, self._records
-        sites, grid = network_grid(project_locator(self._project), list(records.sensors), time_ns)
+        sites, grid = network_grid(self._locator, list(records.sensors), time_ns)
         if grid.places is None:
             return None
         found = scan(
@@ -223,13 +250,7 @@ class _EventPicker:
     def _without_predictions(self) -> Iterator[Pick]:
         """With no model or positions: the first strong onset after the event's time, then S."""
         time_ns = self._bundle.time_ns or 0
-        later = (
-            e.time_ns
-            for e in event_summaries(self._project)
-            if e.time_ns and e.id != self._bundle.event.id
-        )
-        next_ns = min((each for each in later if each > time_ns + to_ns(2.0)), default=2**63)
-        end_ns = self._bundle.event.end_ns or next_ns - to_ns(1.0)
+        end_ns = self._bundle.event.end_ns or self._next_ns - to_ns(1.0)
         for site in sorted(self._records.sensors):
             start_ns, p = time_ns - to_ns(0.0 if self._bundle.event.end_ns else 2.0), None
             for length_s in (12.0, 120.0):

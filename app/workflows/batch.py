@@ -1,24 +1,22 @@
-"""Running one task for each event."""
+"""The events that a batch takes, and what it makes of each."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from ..core.errors import RiftscopeError
-from ..core.progress import Progress
-from ..core.records import Event
+from ..core.records import Event, Record, new_id
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Project
-from ..project.queries import event_bundle, event_bundles
+from ..project.queries import EventSummary, event_bundle, event_bundles, event_summaries
 from .groups import project_groups
 
 Task = TypeVar("Task")
+Made = TypeVar("Made", bound=Record)
 Result = TypeVar("Result")
 NOTHING_CHOSEN = "\0"
 """In place of an empty list of names, which would stand for all."""
-_TASKS_AT_ONCE = 256  # what a cancelled batch may still have to wait for
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,13 @@ class Outcome(Generic[Result]):
     reason: str = ""
     is_new: bool = True
     """False if the result is one that the event already had."""
+
+
+def renumbered(outcome: Outcome[Made]) -> Outcome[Made]:
+    """With an id from this process: those that workers make may clash, or be out of order."""
+    if outcome.result is None or not outcome.is_new:
+        return outcome
+    return replace(outcome, result=replace(outcome.result, id=new_id()))
 
 
 def summarise_outcomes(verb: str, outcomes: Sequence[Outcome[Any]]) -> str:
@@ -68,19 +73,31 @@ def sole_event_id(bundles: Sequence[EventBundle]) -> int | None:
     return bundles[0].event.id if len(bundles) == 1 else None
 
 
-def map_tasks(
-    run: Callable[[Task], Result],
-    tasks: Sequence[Task],
-    activity: str,
-    progress: Progress,
-    executor: Executor | None = None,
-) -> list[Result]:
-    """Results in the tasks' order, from the executor if there is one and else from this thread."""
-    results: list[Result] = []
-    for first in range(0, len(tasks), _TASKS_AT_ONCE):
-        for result in (executor.map if executor else map)(
-            run, tasks[first : first + _TASKS_AT_ONCE]
-        ):
-            results.append(result)
-            progress(len(results), len(tasks), activity)
-    return results
+@dataclass(frozen=True)
+class EventTasks(Generic[Task]):
+    """A task for each event, loaded when its turn comes. One that is deleted by then has none."""
+
+    project: Project
+    event_ids: Sequence[int]
+    make: Callable[[EventBundle], Task]
+
+    def __len__(self) -> int:
+        return len(self.event_ids)
+
+    def __iter__(self) -> Iterator[Task]:
+        for event_id in self.event_ids:
+            if event := self.project.get(Event, event_id):
+                yield self.make(event_bundle(self.project, event))
+
+
+def chosen_ids(
+    project: Project, names: Sequence[str] | None, is_due: Callable[[EventSummary], object]
+) -> list[int]:
+    """Of the named events, or else of all that are due, in order of time."""
+    if names:
+        return [event.id for event in named_events(project, names)]
+    return [each.id for each in event_summaries(project) if is_due(each)]
+
+
+def bundles_of(project: Project, event_ids: Sequence[int]) -> EventTasks[EventBundle]:
+    return EventTasks(project, event_ids, lambda bundle: bundle)

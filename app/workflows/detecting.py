@@ -1,7 +1,12 @@
 """Finding events in continuous records, a chunk at a time."""
 
 from bisect import bisect_left, insort
+from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 from ..core.errors import RiftscopeError
 from ..core.progress import Progress, no_progress
@@ -16,11 +21,12 @@ from ..project.queries import EventSummary, event_summaries, first_pick_times
 from ..project.waveform_index import recorded_stretches, spans_within
 from .batch import Outcome
 from .events import unused_name
-from .locating import prefer_origin, project_locator
-from .onsets import network_grid, onset_finders, scan
+from .locating import Locator, prefer_origin, project_locator
+from .onsets import network_grid, onset_finders, records_on_worker, scan
 from .options import keep_settings, project_settings
 from .review import site_name
-from .waveforms import load_records
+from .waveforms import RecordFiles, find_records
+from .workers import map_tasks
 
 DETECTED = "detection"
 _CHUNK_NS, _LEAD_NS = to_ns(600.0), to_ns(20.0)
@@ -51,6 +57,7 @@ def detect_events(
     start_ns: int | None = None,
     end_ns: int | None = None,
     progress: Progress = no_progress,
+    executor: Executor | None = None,
 ) -> tuple[Edit, list[Outcome[Detection]]]:
     """Add an event for each detection that the project does not have. Its origin is coarse."""
     settings = settings or project_settings(project, DetectionSettings)
@@ -70,6 +77,11 @@ def detect_events(
             if project.has(WaveformFile)
             else "The project has no waveforms."
         )
+    locator = project_locator(project)
+    tasks = _Chunks(project, locator, settings, chunks)
+    detections = map_tasks(
+        partial(_detect, locator, settings), tasks, "Detecting", progress, executor
+    )
     events = {event.id: event for event in project.records(Event)}
     # An event is known by its origin time, by the time that it was detected at, or by its first
     # pick.
@@ -81,27 +93,21 @@ def detect_events(
         Edit(""),
         list[Outcome[Detection]](),
     )
-    for done, chunk in enumerate(chunks):
-        progress(done, len(chunks), "Detecting")
-        for found, slack_ns in _detect(project, *chunk, settings):
-            near_ns = to_ns(settings.same_event_s) + slack_ns
-            twin = _near(known, found.time_ns, near_ns) or _near(
-                first_picks, found.first_ns, near_ns
-            )
-            if twin:
-                if not any(each.event.id == twin for each in outcomes[-8:]):
-                    outcomes.append(Outcome(events[twin], found, is_new=False))
-                continue
-            event = Event(
-                name=unused_name(compact_time(found.time_ns), names), time_ns=found.time_ns
-            )
-            events[event.id] = event
-            names.add(event.name)
-            insort(known, (found.time_ns, event.id))
-            outcomes.append(Outcome(event, found))
-            edit.put(event)
-            if found.place:
-                prefer_origin(edit, _rough_origin(event, found, settings))
+    for found, slack_ns in chain.from_iterable(detections):
+        near_ns = to_ns(settings.same_event_s) + slack_ns
+        twin = _near(known, found.time_ns, near_ns) or _near(first_picks, found.first_ns, near_ns)
+        if twin:
+            if not any(each.event.id == twin for each in outcomes[-8:]):
+                outcomes.append(Outcome(events[twin], found, is_new=False))
+            continue
+        event = Event(name=unused_name(compact_time(found.time_ns), names), time_ns=found.time_ns)
+        events[event.id] = event
+        names.add(event.name)
+        insort(known, (found.time_ns, event.id))
+        outcomes.append(Outcome(event, found))
+        edit.put(event)
+        if found.place:
+            prefer_origin(edit, _rough_origin(event, found, settings))
     edit.label = f"Detect {counted(sum(each.is_new for each in outcomes), 'event')}"
     return keep_settings(project, settings, edit), outcomes
 
@@ -113,21 +119,55 @@ def _near(timeline: list[tuple[int, int]], time_ns: int, within_ns: int) -> int 
     )
 
 
+class _Chunk(NamedTuple):
+    first_ns: int
+    last_ns: int
+    recording: list[str]
+    files: RecordFiles
+
+
+@dataclass(frozen=True)
+class _Chunks:
+    """Each stretch with its stations and files; None where too few stations record."""
+
+    project: Project
+    locator: Locator
+    settings: DetectionSettings
+    stretches: list[tuple[int, int]]
+
+    def __len__(self) -> int:
+        return len(self.stretches)
+
+    def __iter__(self) -> Iterator[_Chunk | None]:
+        return (self._chunk(*each) for each in self.stretches)
+
+    def _chunk(self, first_ns: int, last_ns: int) -> _Chunk | None:
+        spans, find = (
+            spans_within(self.project, first_ns, last_ns + _LEAD_NS),
+            self.locator.stations.find,
+        )
+        recording = sorted(
+            {site_name(find(s.network, s.station, s.start_ns), s.station) for s in spans}
+        )
+        sites, grid = network_grid(self.locator, recording, (first_ns + last_ns) // 2)
+        if len(sites) < self.settings.fewest_stations:
+            return None
+        # Events just outside the chunk are found too, so that their arrivals are accounted for.
+        start_ns, end_ns = first_ns - grid.longest_ns, last_ns + 2 * grid.longest_ns
+        start_ns -= start_ns % grid.step_ns
+        files = find_records(self.project, start_ns - _LEAD_NS, end_ns, sites)
+        return _Chunk(first_ns, last_ns, recording, files)
+
+
 def _detect(
-    project: Project, first_ns: int, last_ns: int, settings: DetectionSettings
+    locator: Locator, settings: DetectionSettings, chunk: _Chunk | None
 ) -> list[tuple[Detection, int]]:
     """Detections that begin in a chunk, each with how far off its time may be."""
-    locator, spans = project_locator(project), spans_within(project, first_ns, last_ns + _LEAD_NS)
-    recording = {
-        site_name(locator.stations.find(s.network, s.station, s.start_ns), s.station) for s in spans
-    }
-    sites, grid = network_grid(locator, sorted(recording), (first_ns + last_ns) // 2)
-    if len(sites) < settings.fewest_stations:
+    if chunk is None:
         return []
-    # Events just outside the chunk are found too, so that their arrivals are accounted for.
-    start_ns, end_ns = first_ns - grid.longest_ns, last_ns + 2 * grid.longest_ns
-    start_ns -= start_ns % grid.step_ns
-    records = load_records(project, start_ns - _LEAD_NS, end_ns, sites=sites)
+    first_ns, last_ns, recording, files = chunk
+    sites, grid = network_grid(locator, recording, (first_ns + last_ns) // 2)
+    records = records_on_worker(files, locator)
     if records.missing_files or records.problems:
         cause = (
             records.problems[0] if records.problems else "Waveform files are missing; relink them."
@@ -137,8 +177,8 @@ def _detect(
         onset_finders(records),
         sites,
         grid,
-        start_ns,
-        end_ns,
+        files.start_ns + _LEAD_NS,
+        files.end_ns,
         settings.trigger,
         settings.fewest_stations,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import astuple, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,17 +35,18 @@ from ..core.traveltime.teleseismic import TeleseismSettings
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
-from .batch import Outcome, chosen_events, map_tasks, sole_event_id
+from .batch import Outcome, bundles_of, chosen_ids, renumbered
 from .ground import ground_surface, project_reliefs
 from .models import find_model, location_model, model_medium, station_delays
 from .options import keep_settings, project_settings
+from .workers import Tasks, map_tasks, spread_over
 
 NO_MODEL = "There is no location model. Import a velocity model, or choose one under Model."
 DISTANT = "A distant event keeps its origin. Its predictions are the global model's."
 
 
 class LocationTask(NamedTuple):
-    """All that one location needs, so that any process can run it."""
+    """All that one location needs."""
 
     event: Event
     known: Origin | None
@@ -169,10 +170,10 @@ class Locator:
     def is_3d(self) -> bool:
         return isinstance(self.medium, GridArrivals)
 
-    def prepare(self, progress: Progress = no_progress) -> None:
+    def prepare(self, progress: Progress = no_progress, executor: Executor | None = None) -> None:
         """Solve a 3-D model's time fields, after which rays come at once."""
         if isinstance(self.medium, GridArrivals):
-            self.medium.prepare(progress=progress)
+            self.medium.prepare(None, progress, spread_over(executor))
             self.medium.trace(np.zeros(1, dtype=np.int64), np.ones((1, 3)))  # loads the kernels
             self.medium.estimate(np.zeros(1, dtype=np.int64), np.ones((1, 3)))
 
@@ -205,6 +206,19 @@ class Locator:
             unplaced,
             self.sea_around(bundle.event, bundle.origin),
             self.is_distant(bundle),
+        )
+
+    def relocated(self, before: EventBundle, after: EventBundle) -> EventBundle:
+        """`after` with a new origin, unless it cannot be located or its times are as `before`."""
+        try:
+            task = self.task(after)
+            if self.task(before).digest == task.digest:
+                return after
+            origin = task.run()
+        except NotLocatableError:
+            return after
+        return replace(
+            after, event=replace(after.event, preferred_origin_id=origin.id), origins=[origin]
         )
 
     def is_out_of_date(self, bundle: EventBundle) -> bool:
@@ -248,33 +262,37 @@ def locate_events(
     """
     settings = settings or project_settings(project, LocationSettings)
     locator = Locator.of(project, find_model(project, model), settings)
-    bundles = [bundle for bundle in chosen_events(project, events) if bundle.picks or events]
-    if not bundles:
+    if not (event_ids := chosen_ids(project, events, lambda each: each.pick_count)):
         raise RiftscopeError("No event has picks, so there is nothing to locate.")
-    outcomes = locate_bundles(bundles, locator, progress, executor)
+    outcomes = locate_bundles(bundles_of(project, event_ids), locator, progress, executor)
     fresh = [each.result for each in outcomes if each.result and each.is_new]
     edit = Edit(f"Locate {counted(len(fresh), 'event')}")
     for origin in fresh:
         prefer_origin(edit, origin)
-    edit.event_id = sole_event_id(bundles)
+    edit.event_id = event_ids[0] if len(event_ids) == 1 else None
     return keep_settings(project, settings, edit), outcomes
 
 
 def locate_bundles(
-    bundles: Sequence[EventBundle],
+    bundles: Tasks[EventBundle],
     locator: Locator,
     progress: Progress = no_progress,
     executor: Executor | None = None,
 ) -> list[Outcome[Origin]]:
-    tasks = [locator.task(bundle) for bundle in bundles]
-    if isinstance(medium := locator.medium, GridArrivals):
-        used = [each for task in tasks for each in task.observations]
-        is_s = [each.pick.wave == "S" for each in used]
-        medium.prepare(medium.fields([each.station for each in used], is_s), progress)
-    return map_tasks(_locate, tasks, "Locating", progress, executor)
+    if isinstance(medium := locator.medium, GridArrivals) and not medium.is_prepared:
+        fields: set[int] = set()
+        for done, bundle in enumerate(bundles):
+            progress(done, len(bundles), "Reading picks")
+            used = locator.observations(bundle.picks)
+            is_s = [each.pick.wave == "S" for each in used]
+            fields.update(medium.fields([each.station for each in used], is_s).tolist())
+        medium.prepare(np.fromiter(fields, np.int64), progress, spread_over(executor))
+    outcomes = map_tasks(partial(_locate, locator), bundles, "Locating", progress, executor)
+    return list(map(renumbered, outcomes))
 
 
-def _locate(task: LocationTask) -> Outcome[Origin]:
+def _locate(locator: Locator, bundle: EventBundle) -> Outcome[Origin]:
+    task = locator.task(bundle)
     if task.current:
         return Outcome(task.event, task.known, is_new=False)
     try:

@@ -13,11 +13,14 @@ from ..core.progress import Progress, no_progress
 from ..core.records import Event, FirstMotion, Mechanism
 from ..core.version import VERSION
 from ..core.wording import counted
+from ..formats.contents import EventBundle
 from ..project import Edit, Project
-from .batch import Outcome, chosen_events, map_tasks
-from .locating import project_locator
+from ..project.queries import ids_with_polarities
+from .batch import Outcome, bundles_of, chosen_ids, renumbered
+from .locating import Locator, project_locator
 from .options import keep_settings, project_settings
 from .review import EventReview
+from .workers import map_tasks
 
 SOURCES = ("dc", "full")
 
@@ -118,18 +121,11 @@ def set_imported_polarity(project: Project, motion: FirstMotion, polarity: int |
     return edit.put(replace(stored, polarity=as_recorded, weight=stored.weight or 1.0))
 
 
-def _reviews(
-    project: Project, events: Sequence[str] | None, settings: MechanismSettings
-) -> list[EventReview]:
-    locator = project_locator(project)
-    reviews = [
-        EventReview(bundle, locator, settings)
-        for bundle in chosen_events(project, events)
-        if events or bundle.motions or any(pick.polarity for pick in bundle.picks)
-    ]
-    if not reviews:
+def _ids_to_fit(project: Project, events: Sequence[str] | None) -> list[int]:
+    polarised = set() if events else ids_with_polarities(project)
+    if not (event_ids := chosen_ids(project, events, lambda each: each.id in polarised)):
         raise RiftscopeError("No event has polarities, so there is nothing to fit.")
-    return reviews
+    return event_ids
 
 
 def _outcome(review: EventReview, found: Mechanism) -> Outcome[Mechanism]:
@@ -162,12 +158,20 @@ def fit_mechanisms(
     if source not in SOURCES:
         raise RiftscopeError(f"The source must be dc or full, not {source!r}.")
     settings = settings or project_settings(project, MechanismSettings)
-    reviews, fit = _reviews(project, events, settings), partial(_fit, source == "full")
-    outcomes = map_tasks(fit, reviews, "Fitting mechanisms", progress, executor)
+    bundles, locator = bundles_of(project, _ids_to_fit(project, events)), project_locator(project)
+    if len(bundles) > 1:
+        locator.prepare(progress, executor)
+    fit = partial(_fit, locator, settings, source == "full")
+    outcomes = list(
+        map(renumbered, map_tasks(fit, bundles, "Fitting mechanisms", progress, executor))
+    )
     return keep_settings(project, settings, _preferring(outcomes)), outcomes
 
 
-def _fit(is_full: bool, review: EventReview) -> Outcome[Mechanism]:
+def _fit(
+    locator: Locator, settings: MechanismSettings, is_full: bool, bundle: EventBundle
+) -> Outcome[Mechanism]:
+    review = EventReview(bundle, locator, settings)
     if (known := review.bundle.mechanism) and known.method == "accepted":
         return _outcome(review, known)
     if isinstance(review.fit, str):
@@ -181,7 +185,8 @@ def composite_fit(
 ) -> tuple[list[EventReview], list[FirstMotion], PolarityFit]:
     """One double couple for the first motions of several events together."""
     settings = settings or project_settings(project, MechanismSettings)
-    reviews = _reviews(project, events, settings)
+    bundles, locator = bundles_of(project, _ids_to_fit(project, events)), project_locator(project)
+    reviews = [EventReview(bundle, locator, settings) for bundle in bundles]
     motions = [motion for review in reviews for motion in review.motions]
     return reviews, motions, best_double_couple(motions, settings)
 

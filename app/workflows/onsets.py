@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from ..core.errors import RiftscopeError
 from ..core.records import Station
 from ..core.signal import OnsetFinder
 from ..core.signal.coincidence import (
@@ -20,13 +21,23 @@ from ..core.signal.component import without_fills
 from ..core.times import to_ns
 from ..core.traveltime import FirstArrivals
 from .locating import Locator
-from .waveforms import EventRecords, Sensor
+from .waveforms import EventRecords, RecordFiles, Sensor, read_records
 
 Finders = dict[tuple[str, str], list[OnsetFinder]]
 """By station and wave, one for each unbroken run."""
 
 _SHORTEST_RUN_NS = to_ns(2.0)
 _WIDTH_WITHOUT_POSITIONS_KM = 12.0
+
+
+def records_on_worker(found: RecordFiles, locator: Locator) -> EventRecords:
+    """A worker that sees only some of the files must not pass for one that saw them all."""
+    for path, _, _ in found.files:
+        if not path.is_file():
+            raise RiftscopeError(
+                f"{path}: a worker cannot see this file. Each needs the waveforms at the same path."
+            )
+    return read_records(found, locator.stations)
 
 
 def wave_finders(sensor: Sensor, wave: str) -> list[OnsetFinder]:

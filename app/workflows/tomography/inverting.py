@@ -1,6 +1,7 @@
 """The inversions. Each makes its result the location model, and relocates the events in it."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -42,6 +43,7 @@ from ..models import (
     velocities,
 )
 from ..options import keep_settings, project_settings
+from ..workers import spread_over
 from .sources import choose_sources, with_shots
 
 
@@ -55,7 +57,9 @@ class _Run:
         events: Sequence[str] | None,
         choice: EventChoice | None,
         progress: Progress,
+        executor: Executor | None,
     ) -> None:
+        self.executor = executor
         self.project, self.start, self.progress = project, start, progress
         self.choice, self.inputs_digest = (
             choice or project_settings(project, EventChoice),
@@ -63,7 +67,7 @@ class _Run:
         )
         self.locator = Locator.of(project, start, project_settings(project, LocationSettings))
         self.sources, left_out, shots = choose_sources(
-            with_shots(project, events), self.locator, self.choice, progress
+            with_shots(project, events), self.locator, self.choice, progress, executor
         )
         self.survey = Survey.of(self.sources, self.locator.settings)
         self.report: dict[str, Any] = {
@@ -84,6 +88,10 @@ class _Run:
             **content,
         )
 
+    def origins(self, bundles: Sequence[EventBundle], locator: Locator) -> list[Origin | None]:
+        outcomes = locate_bundles(bundles, locator, self.progress, self.executor)
+        return [each.result for each in outcomes]
+
     def adopt(
         self,
         edit: Edit,
@@ -95,7 +103,7 @@ class _Run:
         by_station = delays_by_station(self.project.stations, delays)
         locator = replace(self.locator, model=model, delays=by_station, medium=medium)
         bundles = picked_bundles(self.project)
-        origins = [each.result for each in locate_bundles(bundles, locator, self.progress)]
+        origins = self.origins(bundles, locator)
         for origin in filter(None, origins):
             prefer_origin(edit, origin)
         self.report["relocated"] = sum(map(bool, origins))
@@ -156,6 +164,7 @@ def invert_minimum_1d(
     model: str | None = None,
     name: str = "Minimum 1-D",
     progress: Progress = no_progress,
+    executor: Executor | None = None,
 ) -> tuple[Edit, Model]:
     """From the location model, or the 1-D model that it descends from. See `Model.report`."""
     settings, given = (
@@ -167,7 +176,7 @@ def invert_minimum_1d(
         raise RiftscopeError(
             f"{given.name} is a 3-D model. A minimum 1-D model starts from a 1-D one."
         )
-    run = _Run(project, start, events, choice, progress)
+    run = _Run(project, start, events, choice, progress, executor)
     vp_vs = run.locator.settings.vp_vs
     profile = in_layers(start.profile, settings.layer_tops_km, vp_vs)
     best, *_ = fits = invert_1d(run.survey, profile, settings, vp_vs, progress)
@@ -208,7 +217,9 @@ class _Run3D(_Run):
             < self.settings.held_out_percent / 100.0
         )
         self.held_ids = set(survey.pick_ids[is_held].tolist())
-        self.inversion = Inversion(survey.only(~is_held), grid, self.settings, self.progress)
+        self.inversion = Inversion(
+            survey.only(~is_held), grid, self.settings, self.progress, spread_over(self.executor)
+        )
 
     @property
     def digest(self) -> str:
@@ -237,11 +248,7 @@ class _Run3D(_Run):
             *(Locator.of(self.project, m, result.settings) for m in rivals),
         ]
         return {
-            each.model.name: _rms_s(
-                bundles,
-                [o.result for o in locate_bundles(bundles, each, self.progress)],
-                self.held_ids,
-            )
+            each.model.name: _rms_s(bundles, self.origins(bundles, each), self.held_ids)
             for each in locators
             if each.model
         }
@@ -256,12 +263,13 @@ def invert_tomography(
     model: str | None = None,
     name: str = "Tomography",
     progress: Progress = no_progress,
+    executor: Executor | None = None,
 ) -> tuple[Edit, Model]:
     """A 3-D model, starting from the location model. See `Model.report`.
 
     A run that was cut short goes on from its last iteration, if its inputs are the same.
     """
-    run = _Run3D(project, find_model(project, model), events, choice, progress)
+    run = _Run3D(project, find_model(project, model), events, choice, progress, executor)
     run.prepare(settings, nodes)
     resume = project.checkpoint(run.digest)
     found = run.inversion.run(resume, partial(project.set_checkpoint, run.digest))
@@ -294,8 +302,9 @@ def trade_off_curve(
     choice: EventChoice | None = None,
     model: str | None = None,
     progress: Progress = no_progress,
+    executor: Executor | None = None,
 ) -> TradeOff:
     """Of the inversion that `invert_tomography` would make."""
-    run = _Run3D(project, find_model(project, model), events, choice, progress)
+    run = _Run3D(project, find_model(project, model), events, choice, progress, executor)
     run.prepare(settings, nodes)
     return run.inversion.trade_off(run.inversion.fit())

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,15 @@ from ...core.mechanism import MechanismSettings, kagan_angle_deg
 from ...core.mechanism.evidence import ray_vectors
 from ...core.progress import Progress, no_progress
 from ...core.records import Model, Option, StationDelay, digest_of
+from ...formats.contents import EventBundle
 from ...project import Edit, Project
-from ...project.queries import picks_digest
-from ..batch import chosen_events, map_tasks
+from ...project.queries import ids_with_polarities, picks_digest
+from ..batch import bundles_of, chosen_ids
 from ..locating import Locator, project_locator
 from ..models import layered_ancestor
 from ..options import project_settings
 from ..review import EventReview
+from ..workers import map_tasks
 
 _OPTION = "ray changes"
 
@@ -71,8 +74,13 @@ def layered_rays(project: Project, review: EventReview) -> dict[int, Floats]:
     return {ray.id: vector for ray, vector in zip(rays, ray_vectors(rays), strict=True)}
 
 
-def _change(task: tuple[EventReview, Locator]) -> RayChange | None:
-    before, after = as_located_by(*task), as_located_by(task[0], task[0].locator)
+def _change(
+    locator: Locator, layered: Locator, settings: MechanismSettings, bundle: EventBundle
+) -> RayChange | None:
+    if bundle.event.fixed or not any(pick.polarity for pick in bundle.picks):
+        return None
+    review = EventReview(bundle, locator, settings)
+    before, after = as_located_by(review, layered), as_located_by(review, locator)
     if not (before and after) or isinstance(before.fit, str) or isinstance(after.fit, str):
         return None
     old = {each.id: each for each in before.motions}
@@ -108,17 +116,12 @@ def compare_rays(
     if layered is None:
         raise RiftscopeError("This needs a 3-D location model, and a 1-D model to set against it.")
     settings, digest = project_settings(project, MechanismSettings), _inputs_digest(project)
-    locator.prepare(progress)
-    tasks = [
-        (EventReview(bundle, locator, settings), layered)
-        for bundle in chosen_events(project, events)
-        if not bundle.event.fixed and any(pick.polarity for pick in bundle.picks)
-    ]
-    if not (
-        changes := list(
-            filter(None, map_tasks(_change, tasks, "Comparing rays", progress, executor))
-        )
-    ):
+    locator.prepare(progress, executor)
+    polarised = ids_with_polarities(project)
+    bundles = bundles_of(project, chosen_ids(project, events, lambda each: each.id in polarised))
+    compare = partial(_change, locator, layered, settings)
+    found = map_tasks(compare, bundles, "Comparing rays", progress, executor)
+    if not (changes := list(filter(None, found))):
         raise RiftscopeError("No event has enough polarities for a mechanism.")
     edit = Edit("Compare 1-D and 3-D rays")
     edit.options[_OPTION] = {"inputs_digest": digest, "changes": changes}

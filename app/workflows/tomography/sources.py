@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -66,14 +67,19 @@ def _sources_of(bundle: EventBundle, origin: Origin, locator: Locator) -> list[S
 
 
 def choose_sources(
-    bundles: Iterable[EventBundle], locator: Locator, choice: EventChoice, progress: Progress
+    bundles: Iterable[EventBundle],
+    locator: Locator,
+    choice: EventChoice,
+    progress: Progress,
+    executor: Executor | None = None,
 ) -> Chosen:
     """Earthquakes are judged where the starting model puts them."""
     picked, sources, left_out = [each for each in bundles if each.picks], [], Counter[str]()
     shots = 0
     if not picked:
         raise RiftscopeError("No event has picks, so there is nothing to invert.")
-    for bundle, outcome in zip(picked, locate_bundles(picked, locator, progress), strict=True):
+    outcomes = locate_bundles(picked, locator, progress, executor)
+    for bundle, outcome in zip(picked, outcomes, strict=True):
         origin, is_shot = outcome.result, bundle.event.fixed and bundle.origin is not None
         if origin is None:
             left_out["no location"] += 1
