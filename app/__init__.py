@@ -41,6 +41,7 @@ if TYPE_CHECKING:
         invert_tomography,
         run_recovery_test,
     )
+    from .workflows.workers import dask_cluster
 
 __all__ = [
     "BuildSettings",
@@ -65,6 +66,7 @@ __all__ = [
     "compare_rays",
     "compute_receiver_functions",
     "correlate_events",
+    "dask_cluster",
     "detect_events",
     "edit_picks",
     "export_file",
@@ -124,6 +126,7 @@ _HOMES = {
     "workflows.array": "correlate_events fit_plane_waves locate_by_array",
     "workflows.receiver": "compute_receiver_functions invert_receiver_functions",
     "workflows.picking": "edit_picks",
+    "workflows.workers": "dask_cluster",
 }
 
 

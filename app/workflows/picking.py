@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..core.errors import RiftscopeError
-from ..core.location import NotLocatableError
 from ..core.records import Event, Pick
 from ..core.settings import Settings, setting
 from ..formats.contents import EventBundle
@@ -38,17 +37,7 @@ def with_picks(
 
 def relocated(project: Project, before: EventBundle, after: EventBundle) -> EventBundle:
     """`after` with a new origin, unless it cannot be located or its times are as `before`."""
-    locator = project_locator(project)
-    try:
-        task = locator.task(after)
-        if locator.task(before).digest == task.digest:
-            return after
-        origin = task.run()
-    except NotLocatableError:
-        return after
-    return replace(
-        after, event=replace(after.event, preferred_origin_id=origin.id), origins=[origin]
-    )
+    return project_locator(project).relocated(before, after)
 
 
 def with_relocation(project: Project, edit: Edit, before: EventBundle, after: EventBundle) -> Edit:
