@@ -18,12 +18,12 @@ from .synthetic import GEOD, ORIGIN_NS, UNIFORM, network, offset
 STATIONS = network(12)
 
 
-def fill_with_picks(project, count, noise_s=0.0):
-    """Straight P and S rays to 12 stations from one strike-slip fault. Returns the true places."""
+def fill_with_picks(project, count, noise_s=0.0, stations=STATIONS):
+    """Straight P and S rays from one strike-slip fault. Returns the true places."""
     rng, model = np.random.default_rng(3), Model(name="Uniform", profile=UNIFORM)
-    project.commit(use_for_location(project, model, Edit("Network").put(*STATIONS, model)))
+    project.commit(use_for_location(project, model, Edit("Network").put(*stations, model)))
     latitudes, longitudes, depths_km = np.transpose(
-        [(each.latitude, each.longitude, each.depth_km) for each in STATIONS]
+        [(each.latitude, each.longitude, each.depth_km) for each in stations]
     )
     sources, edit = [], Edit("Picks")
     for number in range(count):
@@ -37,7 +37,7 @@ def fill_with_picks(project, count, noise_s=0.0):
         signs = np.where(np.sin(2 * np.radians(azimuth_deg)) > 0, 1, -1).tolist()
         for wave, speed_km_s in (("P", 5.0), ("S", 2.9)):
             times_s = 60.0 * number + length_km / speed_km_s + rng.normal(0, noise_s, len(signs))
-            for station, time_s, sign in zip(STATIONS, times_s.tolist(), signs, strict=True):
+            for station, time_s, sign in zip(stations, times_s.tolist(), signs, strict=True):
                 edit.put(
                     Pick(event_id=event.id, station=station.code, phase=wave,
                          time_ns=ORIGIN_NS + to_ns(time_s), uncertainty_s=0.02,

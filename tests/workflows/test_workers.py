@@ -143,6 +143,12 @@ def test_a_task_that_kills_its_process_is_run_again_but_not_for_ever(eager, tmp_
         map_tasks(partial(die_on, 20, os.getpid(), None), range(40), "", no_progress)
 
 
+def test_without_a_temporary_folder_the_batch_stays_here(eager, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
+    found = map_tasks(square, range(9), "", no_progress)
+    assert [each[:2] for each in found] == [(number**2, os.getpid()) for number in range(9)]
+
+
 def test_an_error_in_a_worker_reaches_the_caller(eager):
     with pytest.raises(ValueError, match="'x'") as caught:
         map_tasks(int, ["1", "2", "3", "4", "x"], "", no_progress)
@@ -280,6 +286,36 @@ def test_a_worker_of_another_version_is_refused(dask, monkeypatch):
     monkeypatch.setattr(cluster_module, "VERSION", "0.0.1")
     with pytest.raises(RiftscopeError, match=r"this is 0\.0\.1"):
         map_tasks(abs, [1], "", no_progress, dask)
+
+
+def test_a_batch_waits_for_workers_but_not_for_a_scheduler_that_is_gone():
+    def progress(*_):
+        polls.append(None)
+        if len(polls) == 4:
+            empty.close()
+
+    polls = []
+    with (
+        local_cluster(workers=0) as empty,
+        dask_cluster(empty.scheduler_address, timeout_s=1.0) as executor,
+        pytest.raises(RiftscopeError, match="lost"),
+    ):
+        map_tasks(abs, [1], "", progress, executor)
+
+
+def test_an_inversion_on_a_cluster_solves_no_field_here_and_finds_the_same_model(
+    cluster, run, project, monkeypatch
+):
+    fill_with_picks(project, 12, noise_s=0.02, stations=STATIONS[:6])
+    words = "tomography", project.folder, "--spacing", 6, 4, "--most-iterations", 1
+    with monkeypatch.context() as patch:
+        patch.setattr(grid_arrivals, "pace_field", None)
+        run(*words, "--scheduler", cluster.scheduler_address)
+    there = run("export", project.folder, "model", "-").out
+    run("undo", project.folder)
+    run(*words)
+    assert run("export", project.folder, "model", "-").out == there
+    assert np.median([float(row["vp_km_s"]) for row in table(there)]) == pytest.approx(5, abs=0.1)
 
 
 def test_an_event_that_is_deleted_meanwhile_is_left_out(project):

@@ -48,7 +48,13 @@ def map_tasks(
     if executor is not None:
         crew = executor.hire(work) if isinstance(executor, Cluster) else _Borrowed(executor, work)
     elif count := _run_here(work, waiting, total, results, report):
-        crew = Processes(work, count)
+        try:
+            crew = Processes(work, count)
+        except OSError:  # the temporary folder is full, which need not cost the batch
+            for task in waiting:
+                results.append(work(task))
+                report(len(results))
+            return results
     else:
         return results
     try:
