@@ -77,5 +77,5 @@ def _opens_window(words: list[str]) -> bool:
     return (
         first not in COMMANDS
         and not first.startswith("-")
-        and (Path(first).exists() or os.sep in first or "." in first)
+        and (Path(first).exists() or any(mark in first for mark in (os.sep, "/", ".")))
     )

@@ -9,6 +9,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _HANDING_OVER = threading.Lock()
 
 
+def _compile_later(function: Callable[..., Any]) -> Any:
+    import numba
+
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # no folder can take the cache, as on a cluster's read-only nodes
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
 class _Kernel:
     """Stands in until the first call, because importing Numba takes a third of a second."""
 
@@ -22,13 +31,10 @@ class _Kernel:
 
     def _hand_over(self) -> Callable[..., Any]:
         """Give the whole file's kernels to Numba, so that they can call each other."""
-        import numba
-
-        compile_later = numba.njit(cache=True, nogil=True, error_model="numpy")
         with _HANDING_OVER:
             names = self._function.__globals__
             waiting = {name: each for name, each in names.items() if isinstance(each, _Kernel)}
-            names.update({name: compile_later(each._function) for name, each in waiting.items()})
+            names.update({name: _compile_later(each._function) for name, each in waiting.items()})
             for name, each in waiting.items():
                 each._compiled = names[name]
         assert self._compiled is not None

@@ -27,6 +27,7 @@ def application(dark: bool = True) -> QApplication:
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
         existing = QApplication(["riftscope"])
         existing.setApplicationName("Riftscope")
+        existing.setDesktopFileName("riftscope")  # by which Wayland finds the icon
         existing.setStyle("Fusion")
         QLocale.setDefault(QLocale.c())  # a decimal point everywhere, as in the files
         sys.setswitchinterval(0.001)  # a job must not hold up a repaint for long
