@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check bench pictures setup
+.PHONY: demo test check bench pictures check-install frozen setup
 
 demo: setup  ## Open the workstation on the example
 	$(BIN)/riftscope demo
@@ -20,6 +20,12 @@ bench: setup  ## Measure speed
 
 pictures: setup  ## Draw the pictures in docs/ again
 	$(BIN)/python docs/draw_pictures.py
+
+check-install: setup  ## Install from a wheel and from the git URL, and try each
+	$(BIN)/python packaging/check_install.py $(ARGS)
+
+frozen: setup  ## Build the one-folder application in dist/, and try it
+	$(BIN)/python packaging/freeze.py $(ARGS)
 
 setup:
 	@PYTHON="$(PYTHON)" sh packaging/setup.sh
