@@ -1,5 +1,6 @@
 """The parser that every command joins, and the arguments that they share."""
 
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -69,6 +70,8 @@ def executor_at(scheduler: str | None) -> Iterator[Executor | None]:
         yield None
         return
     with dask_cluster(scheduler) as cluster:
+        # It logs a traceback when the scheduler goes away, which the batch reports in a line.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         if not cluster.thread_count:
             warn(f"The cluster at {scheduler} has no workers yet. Waiting for some.")
         yield cluster

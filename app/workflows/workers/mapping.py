@@ -118,7 +118,7 @@ def _run_there(
             try:
                 part, took_s = future.result()
             except CancelledError:
-                raise RiftscopeError("The workers were lost. Nothing was stored.") from None
+                raise RiftscopeError("The cluster was lost. Nothing was stored.") from None
             finished[running.pop(future)] = part
             done += len(part)
             fitting = int(_CHUNK_S * len(part) / max(took_s, 1e-6))
