@@ -7,7 +7,7 @@ demo: setup  ## Open the workstation on the example
 	$(BIN)/riftscope demo
 
 test: setup  ## Run the tests; ARGS goes to pytest
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 check: setup  ## Lint, types and import contracts
 	$(BIN)/ruff check .

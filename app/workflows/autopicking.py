@@ -129,8 +129,7 @@ def _pick(
         return Outcome(event, None, reason), None
     records = records_on_worker(task.files, locator) if task.files else None
     if not (records and records.sensors):
-        missing = records and (records.missing_files or records.problems)
-        reason = "Its waveform files cannot be read." if missing else "No records cover it."
+        reason = (records.unread if records else "") or "No records cover it."
         return Outcome(event, None, reason), None
     proposed = _EventPicker(locator, task, records, settings).run()
     if not (proposed or before.picks):

@@ -168,10 +168,7 @@ def _detect(
     first_ns, last_ns, recording, files = chunk
     sites, grid = network_grid(locator, recording, (first_ns + last_ns) // 2)
     records = records_on_worker(files, locator)
-    if records.missing_files or records.problems:
-        cause = (
-            records.problems[0] if records.problems else "Waveform files are missing; relink them."
-        )
+    if cause := records.unread:
         raise RiftscopeError(f"Detection stopped at {compact_time(first_ns)}. {cause}")
     found = scan(
         onset_finders(records),

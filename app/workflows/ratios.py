@@ -31,8 +31,8 @@ def measure_ratios(
     for done, bundle in enumerate(bundles):
         progress(done, len(bundles), "Measuring S/P ratios")
         records = load_records(project, *(event_window_ns(bundle) or (0, 0)))
-        if records.missing_files or records.problems:
-            outcomes.append(Outcome(bundle.event, None, "Its waveform files cannot all be read."))
+        if records.unread:
+            outcomes.append(Outcome(bundle.event, None, records.unread))
             continue
         found = _ratios(review_event(project, bundle), records)
         is_new = {replace(r, id=0) for r in found} != {replace(r, id=0) for r in bundle.ratios}

@@ -40,6 +40,14 @@ class EventRecords:
     missing_files: int = 0
     problems: tuple[str, ...] = ()
 
+    @property
+    def unread(self) -> str:
+        """Why some records are lacking, if any are."""
+        lost = (
+            f"{counted(self.missing_files, 'waveform file')} cannot be found, and must be relinked."
+        )
+        return self.problems[0] if self.problems else lost * bool(self.missing_files)
+
     def mapped(self, change: Callable[[str, Sensor], Sensor]) -> "EventRecords":
         sensors = {
             site: [change(site, each) for each in group] for site, group in self.sensors.items()

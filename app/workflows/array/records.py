@@ -210,11 +210,7 @@ def load_array(project: Project, bundle: EventBundle, settings: ArraySettings) -
         for s in array.stations
     }
     if not (runs := {name: each for name, each in found.items() if isinstance(each, Trace)}):
-        raise RiftscopeError(
-            "Its waveform files cannot be read."
-            if records.missing_files or records.problems
-            else "No vertical record of the array covers this event."
-        )
+        raise RiftscopeError(records.unread or "No vertical record of the array covers this event.")
     rate_hz, band = min(each.sample_rate_hz for each in runs.values()), Filter(*scales[:2])
     if not band.passes(rate_hz):
         raise RiftscopeError(

@@ -173,8 +173,8 @@ def measure_magnitudes(
         progress(done, len(bundles), "Measuring magnitudes")
         inputs = magnitude_inputs(project, review_event(project, bundle), settings)
         records = magnitude_records(project, inputs.review)
-        if records.missing_files or records.problems:  # what was measured before must not be wiped
-            outcomes.append(Outcome(bundle.event, None, "Its waveform files cannot all be read."))
+        if records.unread:  # what was measured before must not be wiped
+            outcomes.append(Outcome(bundle.event, None, records.unread))
             continue
         found = [
             summarise(inputs, s, [m.row for m in measure_stations(inputs, s, records)])

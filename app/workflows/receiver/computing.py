@@ -127,10 +127,7 @@ def _from_records(
             )
         except RiftscopeError as error:
             reasons.append(str(error))
-    unread = records.missing_files or records.problems
-    return replace(
-        blank, reason=(reasons or [("its files cannot be read") if unread else "no record"])[0]
-    )
+    return replace(blank, reason=(reasons or [records.unread.rstrip(".") or "no record"])[0])
 
 
 def _of_event(

@@ -182,8 +182,8 @@ def load_trains(
     site, start_ns = route.station.name, origin_ns + to_ns(wanted.first_s - wanted.margin_s)
     end_ns = origin_ns + to_ns(wanted.last_s + wanted.margin_s)
     records = load_records(project, start_ns, end_ns, sites={site}, responses=True)
-    if records.missing_files or records.problems:
-        raise UnreadableError(f"The waveform files of {site} cannot all be read.")
+    if records.unread:
+        raise UnreadableError(f"{site}: {records.unread}")
     found = [
         _from_sensor(sensor[:1] if vertical_only else sensor, origin_ns, route, wanted)
         for sensor in records.sensors.get(site, ())
