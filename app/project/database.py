@@ -1,5 +1,6 @@
 """The SQLite file: a connection for each thread, transactions, and failures put in words."""
 
+import errno
 import os
 import sqlite3
 import threading
@@ -89,8 +90,12 @@ class Database:
             raise ProjectError(f"{self.path}: {DAMAGED}.")
 
     def copy_to(self, path: Path) -> None:
-        with self._explained(path), closing(sqlite3.connect(path)) as copy:
-            self._connection.backup(copy)
+        with self._explained():
+            try:
+                with closing(sqlite3.connect(path)) as copy:
+                    self._connection.backup(copy)
+            except sqlite3.OperationalError as error:  # the copy's fault, not the project's
+                raise OSError(errno.EIO, str(error)) from None
 
     @property
     def _connection(self) -> sqlite3.Connection:
@@ -105,7 +110,7 @@ class Database:
         return self._connections[thread]
 
     @contextmanager
-    def _explained(self, path: Path | None = None) -> Iterator[None]:
+    def _explained(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.DatabaseError as error:
@@ -114,7 +119,7 @@ class Database:
             if not name and "decode" in str(error):
                 cause = DAMAGED
             kind = BusyError if name.startswith("SQLITE_BUSY") else ProjectError
-            raise kind(f"{path or self.path}: {cause}.") from error
+            raise kind(f"{self.path}: {cause}.") from error
         except (UnicodeDecodeError, zlib.error) as error:  # of the schema, or of the history
             raise ProjectError(f"{self.path}: {DAMAGED}.") from error
 

@@ -203,7 +203,7 @@ def test_faults_are_named_and_missing_files_wipe_nothing(fresh, run):
         before = project.records(Finding)
         (file,) = (each for each in project.records(WaveformFile) if "BLA" in each.path)
         project.commit(Edit("").put(replace(file, path="gone", absolute_path="/gone")))
-    assert "cannot all be read" in run("surface", "measure", fresh, "--event", "R1", code=1).err
+    assert "cannot be found" in run("surface", "measure", fresh, "--event", "R1", code=1).err
     with Project(fresh) as project:
         assert project.records(Finding) == before
 
