@@ -84,7 +84,9 @@ class Catalogue:
     def read(self, rows: Ints) -> None:
         if len(self.summaries) > 50 * _BLOCK:
             self.summaries = {}
-        self.summaries |= summaries_by_id(self._project, self.ids[rows].tolist())
+        # Those that are known stay the same objects, by which a table knows not to repaint them.
+        missing = [each for each in self.ids[rows].tolist() if each not in self.summaries]
+        self.summaries |= summaries_by_id(self._project, missing)
 
     def kept(self, key: object, build: Callable[[], Value]) -> Value:
         """What `build` returns, for as long as it is among the latest asked for."""

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -12,8 +13,9 @@ from ..demo import EXAMPLES
 from ..project import Project
 from ..project.queries import event_summaries
 from .folders import user_folder
-from .locating import locate_events
+from .locating import locate_events, warm_up
 from .models import use_for_location
+from .workers import compiling_aside
 
 
 def build_example(
@@ -45,9 +47,11 @@ def build_example(
 
 
 def _fill(project: Project, name: str, progress: Progress) -> None:
-    edit, model = import_module(f"..demo.{name}", __package__).build(project, progress)
+    is_located = EXAMPLES[name].workspace == "pick"
+    with compiling_aside(warm_up) if is_located else nullcontext():
+        edit, model = import_module(f"..demo.{name}", __package__).build(project, progress)
     project.commit(use_for_location(project, model, edit))
-    if EXAMPLES[name].workspace == "pick" and any(isinstance(each, Pick) for each in edit.puts):
+    if is_located and any(isinstance(each, Pick) for each in edit.puts):
         project.commit(locate_events(project, progress=progress)[0])
     project.forget_history()
     first = max(event_summaries(project), key=lambda e: (e.type == "earthquake", e.pick_count))

@@ -334,11 +334,11 @@ class Session(QObject):
 
     def _edit_event(self, make: Callable[[bool], Edit]) -> None:
         """The edit is stored at once. If locating is slow, its origin joins the same step later."""
-        before = self._stored_bundle()
         at_once = self._can_trace() and self._location_s < _INSTANT_S
+        before = None if at_once else self._stored_bundle()
         step = self.commit(lambda: self._timed(make, True) if at_once else make(False))
         self.abandon_drag()
-        if step and before and not at_once:
+        if step and before:
             self.jobs.submit(
                 f"relocate {before.event.id}",
                 lambda _: self._timed(picking.catch_up, self.project, before),

@@ -18,8 +18,9 @@ from .stage import Stage
 class VolumeScene:
     def __init__(self, parent: QWidget) -> None:
         self.holder = SceneHolder(parent)
+        # Qt shows the frame itself, so vispy's own swap would only cost time.
         self.canvas = self.holder.canvas = scene.SceneCanvas(
-            keys=None, app="pyside6", parent=self.holder
+            keys=None, app="pyside6", parent=self.holder, autoswap=False
         )
         self.widget: QWidget = self.canvas.native
         layout = QVBoxLayout(self.holder)

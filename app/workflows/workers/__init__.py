@@ -2,5 +2,6 @@
 
 from .cluster import dask_cluster
 from .mapping import Tasks, map_tasks, spread_over
+from .processes import compiling_aside
 
-__all__ = ["Tasks", "dask_cluster", "map_tasks", "spread_over"]
+__all__ = ["Tasks", "compiling_aside", "dask_cluster", "map_tasks", "spread_over"]

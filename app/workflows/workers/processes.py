@@ -4,19 +4,21 @@ They are fresh interpreters joined by pipes. `multiprocessing` would run the use
 each of them, leave them behind when the parent is killed, and give up when one of them dies.
 """
 
+import operator
 import os
 import pickle
 import subprocess
 import sys
 import tempfile
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import RiftscopeError
-from ...core.threads import CORES_VARIABLE
+from ...core.threads import CORES_VARIABLE, core_count
 from . import serving
 from .work import Done, Work
 
@@ -114,3 +116,18 @@ class Processes:
             _end(process)
         with suppress(OSError):
             self._work_path.unlink()
+
+
+@contextmanager
+def compiling_aside(warm_up: Callable[[], object]) -> Iterator[None]:
+    """Meanwhile another core runs this, and so leaves its kernels compiled on disk."""
+    if core_count() < 2:
+        yield
+        return
+    crew = Processes(operator.call, 1)
+    try:
+        compiled = crew.submit([warm_up])
+        yield
+        wait([compiled])  # if it failed, they are compiled here as usual
+    finally:
+        crew.dismiss()
