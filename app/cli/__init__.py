@@ -1,5 +1,6 @@
 """The command line: arguments in, workflow called, result printed."""
 
+import glob
 import io
 import os
 import sys
@@ -12,6 +13,8 @@ from ..core.errors import RiftscopeError
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit 0 on success, 1 when the input is at fault, 2 on wrong usage, 3 on our own fault."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if os.name == "nt" and arguments is None:  # its shells leave *.sac to the program
+        words = [each for word in words for each in sorted(glob.glob(word)) or [word]]  # noqa: PTH207
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as in exported files, whatever the locale
     try:

@@ -63,7 +63,7 @@ def _read_solution(path: Path) -> tuple[float, dict[tuple[str, str], list[float]
 
     They are: travel time, residual, weight, station x, y and z, distance, ..., delay.
     """
-    lines = [line.split() for line in path.read_text().splitlines()]
+    lines = [line.split() for line in path.read_text("utf-8").splitlines()]
     depth_km = next(float(words[6]) for words in lines if words[:1] == ["HYPOCENTER"])
     return depth_km, {
         (words[0], words[4]): [float(word) for word in words[words.index(">") + 1 :]]

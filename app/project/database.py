@@ -54,7 +54,7 @@ class Database:
     def _create(self) -> None:
         """Under another name until it is whole, so that a kill leaves no half of a project."""
         unfinished = self.path.with_suffix(f".{os.getpid()}.partial")
-        schema = files(__package__).joinpath("schema.sql").read_text()
+        schema = files(__package__).joinpath("schema.sql").read_text("utf-8")
         stamp = (
             f"PRAGMA user_version = {FORMAT_VERSION}; PRAGMA application_id = {_APPLICATION_ID};"
         )

@@ -180,7 +180,11 @@ def _detect(
         settings.fewest_stations,
     )
     slack_ns = 0 if grid.places is not None else grid.longest_ns
-    return [(each, slack_ns) for each in found if first_ns <= each.time_ns < last_ns]
+    near_ns, kept = to_ns(settings.same_event_s) + slack_ns, list[Detection]()
+    for each in sorted(found, key=lambda each: -each.score):  # the strongest stands for its twins
+        if all(abs(each.time_ns - other.time_ns) > near_ns for other in kept):
+            kept.append(each)
+    return [(each, slack_ns) for each in sorted(kept) if first_ns <= each.time_ns < last_ns]
 
 
 def _rough_origin(event: Event, found: Detection, settings: DetectionSettings) -> Origin:

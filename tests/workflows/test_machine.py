@@ -422,3 +422,11 @@ def test_merging_keeps_a_catalogues_magnitude_and_drops_measured_ones(recorded):
         ("imported", 3.3)
     ]
     assert recorded.get(Event, empty.id).magnitude == 3.3
+
+
+@pytest.mark.parametrize("stations", [network(12)[:6], network(7, seed=2)])
+def test_a_small_network_detects_each_clear_quake_once_and_on_time(project, tmp_path, stations):
+    quakes = [quake(start_s=15.0 * n, source=(64.01 - 0.01 * n, -21.02, 4.0)) for n in range(4)]
+    bring(project, *write_quakes(tmp_path, stations, quakes, seconds=90.0))
+    times_s = [(each.result.time_ns - ORIGIN_NS) / 1e9 for each in detect_events(project)[1]]
+    assert times_s == pytest.approx([0, 15, 30, 45], abs=0.5)

@@ -17,6 +17,7 @@ from .trace import Trace
 
 _NODES_ACROSS, _DEPTHS = 29, 8
 _NOISE_STRENGTH, _FULL_STRENGTH = 1.4, 5.0  # so that many weak onsets outweigh a few strong
+_BEYOND_FULL = 0.1
 _RISE_S = 0.5  # how long ahead of an onset its strength begins to rise
 _SLOWEST_KM_S = 2.0
 
@@ -136,6 +137,8 @@ def find_events(
     scores = np.log(np.clip(strengths, _NOISE_STRENGTH, _FULL_STRENGTH) / _NOISE_STRENGTH).astype(
         np.float32
     )
+    # Clear onsets would all tie at full strength, and the earliest origin would be taken.
+    scores += _BEYOND_FULL * np.log(np.maximum(strengths / _FULL_STRENGTH, 1.0))
     ahead = maximum_filter1d(strengths > trigger, reach, axis=1, origin=-(reach // 2))
     possible = np.sum(ahead[0::2] | ahead[1::2], axis=0)[:count] >= fewest_stations
     best, source = np.zeros(count, dtype=np.float32), np.zeros(count, dtype=np.int64)

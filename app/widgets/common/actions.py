@@ -82,7 +82,7 @@ ACTIONS = (
         [
             ("event.autopick", "Pick automatically", "Ctrl+P"),
             ("event.locate", "Locate", "Ctrl+L"),
-            ("event.magnitudes", "Measure magnitudes", "Ctrl+M"),
+            ("event.magnitudes", "Measure magnitudes", "Ctrl+M", "Alt+M"),
         ],
         [
             ("event.detect", "Detect events in all records"),
@@ -168,7 +168,7 @@ ACTIONS = (
             ("map.lasso", "Lasso?", "Shift+V"),
             ("catalogue.clear_filter", "Clear the filter and the choice", "Ctrl+D"),
             ("catalogue.keep_group", "Keep these events as a group…", "Ctrl+G"),
-            ("catalogue.play", "Play through time?", "Ctrl+Space"),
+            ("catalogue.play", "Play through time?", "Ctrl+Space", "Ctrl+Shift+Space"),
         ],
         [
             ("catalogue.keep_section", "Keep this section…"),

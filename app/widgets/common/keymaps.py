@@ -37,5 +37,5 @@ def rebound(keys: Keymap, changes: Mapping[str, Iterable[str]]) -> Keymap:
 def preset_keys(name: str) -> Keymap:
     if name == PRESETS[0]:
         return default_keys()
-    text = (files("riftscope.resources") / "keymaps" / f"{name.lower()}.toml").read_text()
+    text = (files("riftscope.resources") / "keymaps" / f"{name.lower()}.toml").read_text("utf-8")
     return rebound(default_keys(), tomllib.loads(text))

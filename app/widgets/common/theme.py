@@ -75,7 +75,7 @@ def apply_theme(application: QApplication, chosen: Theme) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.faint))
     application.setPalette(palette)
     application.setStyleSheet(
-        Template((_RESOURCES / "style.qss").read_text()).substitute(asdict(chosen))
+        Template((_RESOURCES / "style.qss").read_text("utf-8")).substitute(asdict(chosen))
     )
 
 
@@ -96,7 +96,7 @@ def pen(colour: str, width: float = 1.0, alpha: float = 1.0, dashed: bool = Fals
 
 
 def icon(name: str) -> QIcon:
-    result, drawing = QIcon(), (_RESOURCES / "icons" / f"{name}.svg").read_text()
+    result, drawing = QIcon(), (_RESOURCES / "icons" / f"{name}.svg").read_text("utf-8")
     for state, colour in ((QIcon.State.Off, _current.muted), (QIcon.State.On, _current.accent)):
         pixmap = QPixmap(128, 128)
         pixmap.fill(Qt.GlobalColor.transparent)
