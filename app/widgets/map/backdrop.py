@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, true_runs
 from ...core.geodesy import KM_PER_DEGREE, LocalFrame, wrap_longitude
 from ...core.records import MapLayer
 from ...formats.coastlines import shores_within
@@ -73,12 +73,13 @@ class Coast:
         painter.fillRect(viewport.area, shade(theme().sea))
         painter.setPen(pen(theme().faint, 0.9))
         for is_land, outline in self.outlines:
-            # Land around the far side of the Earth would fill the wrong side of its outline.
-            torn = np.hypot(*outline.T).max() > 2.0 * _FARTHEST_KM
-            painter.setBrush(
-                Qt.BrushStyle.NoBrush if torn else shade(theme().land if is_land else theme().sea)
-            )
-            painter.drawPolygon(polygon(viewport.pixels(*outline.T)))
+            points, reach_km = viewport.pixels(*outline.T), np.hypot(*outline.T)
+            if reach_km.max() < 2.0 * _FARTHEST_KM:
+                painter.setBrush(shade(theme().land if is_land else theme().sea))
+                painter.drawPolygon(polygon(points))
+            else:  # around the far side of the Earth it would leap, and fill the wrong side
+                for first, stop in true_runs(reach_km < 2.0 * _FARTHEST_KM).tolist():
+                    painter.drawPolyline(polygon(points[first:stop]))
 
 
 def _densified(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
