@@ -1,5 +1,6 @@
 """A project folder: its records, its history and its volumes."""
 
+import filecmp
 import json
 import os
 from collections.abc import Callable, Iterable
@@ -182,7 +183,9 @@ class Project:
             write(unfinished)
             with unfinished.open("r+b") as file:
                 os.fsync(file.fileno())
-            unfinished.replace(path)
+            if not (path.is_file() and filecmp.cmp(path, unfinished, shallow=False)):
+                unfinished.replace(path)  # Windows refuses this while another program reads it
+            unfinished.unlink(missing_ok=True)
         except OSError as error:
             with suppress(OSError):
                 unfinished.unlink()

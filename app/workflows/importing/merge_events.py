@@ -21,7 +21,7 @@ from .report import ImportReport
 _SAME_TIME_NS = to_ns(0.0151)  # two roundings to the hundredth of a second
 _SAME_ORIGIN_NS = to_ns(60.0)  # some catalogues give only the minute
 _LONGEST_TRAVEL_NS = to_ns(1800.0)
-_NEARBY_NS = to_ns(180.0)
+_NEARBY_NS, _BARE_TIME_NS = to_ns(180.0), to_ns(1.0)
 _FILLED_FROM_FILES = (
     "time_ns",
     "magnitude",
@@ -322,10 +322,12 @@ def _same_event(incoming: EventBundle, known: EventBundle) -> bool:
     shared = sum(any(_same_pick(a, b) for b in known.picks) for a in incoming.picks)
     if incoming.picks and shared >= min(2, len(incoming.picks)):
         return True
-    return (
-        not incoming.origins
-        and not incoming.picks
-        and incoming.event.time_ns == known.event.time_ns
+    if incoming.origins or incoming.picks:
+        return False
+    time_ns = incoming.event.time_ns  # a bare time, as in a SAC header, is seldom exact
+    return time_ns == known.event.time_ns or any(
+        time_ns is not None and abs(each.time_ns - time_ns) < _BARE_TIME_NS
+        for each in known.origins
     )
 
 
