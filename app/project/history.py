@@ -111,3 +111,13 @@ def swap(db: Connection, step: Step) -> Change:
     query = "UPDATE history SET undone = NOT undone, other_rows = ? WHERE id = ?"
     db.execute(query, (_packed(present), step.id))
     return Change(frozenset(_KINDS[name] for name in other), step.event_id)
+
+
+def set_everywhere(db: Connection, table: str, column: str, by_id: dict[int, Any]) -> None:
+    """Give some records a value in every step, so that no undo brings back another."""
+    for step in [Step(*row) for row in db.execute("SELECT id, label, event_id FROM history")]:
+        if part := (other := _other_rows(db, step)).get(table):
+            at = part["columns"].index(column)
+            for row in part["rows"]:
+                row[at] = by_id.get(row[0], row[at])
+            db.execute("UPDATE history SET other_rows = ? WHERE id = ?", (_packed(other), step.id))

@@ -38,9 +38,11 @@ class Project:
             self.folder = self.folder.parent
         if not self.exists(self.folder):
             if not create:
-                raise ProjectError(
-                    f"{folder}: there is no project here. Importing files makes one."
+                is_packed = self.folder.suffix.lower() == ".zip"
+                advice = (
+                    ("Unzip it, and open the folder") if is_packed else "Importing files makes one"
                 )
+                raise ProjectError(f"{folder}: there is no project here. {advice}.")
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:

@@ -10,6 +10,7 @@ from ..core.errors import RiftscopeError
 from ..core.progress import Progress, no_progress
 from ..core.records import Finding, MapLayer, Model, WaveformFile
 from ..core.wording import counted
+from . import history
 from .database import Database
 from .rows import TABLES
 from .store import DATABASE_NAME, Project
@@ -37,12 +38,18 @@ def problems(project: Project, progress: Progress = no_progress) -> list[str]:
     progress(0, 0, "Checking the volumes")
     found += _lost_volumes(project)
     files = project.records(WaveformFile)
-    if missing := [each for each in files if find_file(project, each) is None]:
+    if missing := [each for each in files if _whole_file(project, each) is None]:
         found.append(
-            f"{counted(len(missing), 'waveform file')} of {len(files):,} cannot be found, such as "
-            f"{missing[0].absolute_path}. Find moved waveforms, or relink, looks for them."
+            f"{counted(len(missing), 'waveform file')} of {len(files):,} cannot be found whole, "
+            f"such as {find_file(project, missing[0]) or missing[0].absolute_path}."
         )
     return found
+
+
+def _whole_file(project: Project, file: WaveformFile) -> Path | None:
+    """It may have grown since it was imported, as a recorder's file does."""
+    path = find_file(project, file)
+    return path if path and path.stat().st_size >= file.size_bytes else None
 
 
 def _unreadable_steps(database: Database) -> Iterator[str]:
@@ -88,7 +95,7 @@ def copy_whole(project: Project, folder: Path, progress: Progress) -> tuple[int,
         files, places, folders = copy.records(WaveformFile), [], dict[Path, int]()
         for done, file in enumerate(files):
             progress(done, len(files), "Copying waveforms")
-            if source := find_file(project, file):
+            if source := _whole_file(project, file):
                 # Numbered, since files of one name may come from several folders.
                 number = folders.setdefault(source.parent, len(folders) + 1)
                 place = Path("waveforms", f"{number}-{source.parent.name}", source.name)
@@ -97,6 +104,7 @@ def copy_whole(project: Project, folder: Path, progress: Progress) -> tuple[int,
                 places.append((place.as_posix(), file.id))
         with copy._database.transaction() as db:
             db.executemany("UPDATE waveform_files SET path = ? WHERE id = ?", places)
+            history.set_everywhere(db, "waveform_files", "path", {n: path for path, n in places})
     return len(places), len(files) - len(places)
 
 

@@ -23,13 +23,14 @@ def log_path() -> Path:
 @contextmanager
 def replacing(path: Path, is_folder: bool = False) -> Iterator[Path]:
     """A file or folder to write that takes the place of `path` only once it is whole."""
-    unfinished = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    whole = path if path.name not in ("", "..") else path.resolve()
+    unfinished = whole.parent / f".{whole.stem}.{os.getpid()}{whole.suffix}"
     try:
         unfinished.mkdir() if is_folder else unfinished.touch()
         yield unfinished
         if is_folder and path.is_dir():
-            path.rmdir()
-        unfinished.replace(path)
+            whole.rmdir()
+        unfinished.replace(whole)
     except OSError as error:
         raise RiftscopeError(f"{path}: it cannot be written: {error.strerror or error}.") from None
     finally:

@@ -20,7 +20,7 @@ class Packed(NamedTuple):
     missing_files: int
 
     def __str__(self) -> str:
-        left_out = f" It lacks {counted(self.missing_files, 'file')} that could not be found."
+        left_out = f" It lacks {counted(self.missing_files, 'file')} that could not be found whole."
         text = f"Packed the project and {counted(self.waveform_files, 'waveform file')}"
         return f"{text} in {self.path}.{left_out * bool(self.missing_files)}"
 
@@ -35,6 +35,8 @@ def pack_project(
 ) -> Packed:
     """A copy that needs nothing outside itself, history and all: NAME.zip, or a new folder."""
     if (target := Path(to)).suffix.lower() != ".zip":
+        if target.suffix.lower() in (".gz", ".tar", ".tgz", ".xz", ".bz2", ".7z", ".rar"):
+            raise RiftscopeError(f"{target}: a project is packed as NAME.zip, or in a folder.")
         if target.exists() and (target.is_file() or any(target.iterdir())):
             raise RiftscopeError(f"{target}: it exists already. Name a new folder, or NAME.zip.")
         with replacing(target, is_folder=True) as folder:
@@ -44,6 +46,11 @@ def pack_project(
         tempfile.TemporaryDirectory(prefix=".packing-", dir=target.parent) as scratch,
     ):
         counts = copy_whole(project, Path(scratch), progress)
+        if counts[1] and target.exists():
+            raise RiftscopeError(
+                f"{target} is left as it is: the new one would lack "
+                f"{counted(counts[1], 'waveform file')}. Relink them, or choose another name."
+            )
         files = sorted(each for each in Path(scratch).rglob("*") if each.is_file())
         with zipfile.ZipFile(unfinished, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for done, file in enumerate(files):

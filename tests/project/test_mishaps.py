@@ -249,3 +249,26 @@ def test_an_unexpected_error_is_logged_where_the_message_says(surveyed, run, mon
     monkeypatch.setattr(Project, "undo", lambda _: 1 / 0)
     assert str(log_path()) in run("undo", surveyed, code=3).err
     assert "ZeroDivisionError" in log_path().read_text()
+
+
+def test_cut_waveforms_are_noticed_and_do_not_replace_a_good_pack(recorded, run, tmp_path):
+    run("pack", recorded, packed := tmp_path / "a.zip")
+    before = packed.read_bytes()
+    (recorded.parent / "data" / "records.mseed").write_bytes(b"")
+    assert "cannot be found whole" in run("check", recorded, code=1).out
+    assert "is left as it is" in run("pack", recorded, packed, code=1).err
+    assert packed.read_bytes() == before
+    assert "Unzip it" in run("check", packed, code=1).err
+    assert "NAME.zip" in run("pack", recorded, tmp_path / "a.tar.gz", code=1).err
+
+
+def test_undoing_a_relink_keeps_a_pack_with_its_waveforms(recorded, run, tmp_path, monkeypatch):
+    wanted = first_samples(recorded)
+    run("relink", recorded, (recorded.parent / "data").rename(tmp_path / "archive"))
+    (folder := tmp_path / "empty").mkdir()
+    monkeypatch.chdir(folder)
+    run("pack", recorded, ".")
+    monkeypatch.chdir(tmp_path)
+    shutil.rmtree(tmp_path / "archive")
+    assert "Relink" in run("undo", folder).out
+    assert first_samples(folder) == wanted

@@ -88,7 +88,7 @@ def test_turkey_names_its_faults_and_gives_the_catalogues_moment(reference, run,
 
 def test_tohoku_follows_the_standard_model_and_points_to_japan(reference, run, tmp_path):
     run("import", folder := tmp_path / "p", reference / "surface-tohoku-2011")
-    assert len(table(run("export", folder, "events", "-").out)) == 1  # the SAC files' is the same
+    assert len(table(run("export", folder, "events", "-"))) == 1  # the SAC files' is the same
     run("surface", "measure", folder)
     shares = against_ak135(folder)
     assert {

@@ -104,6 +104,7 @@ class Driver:
             target = QApplication.activeModalWidget() or self.window
             QTest.keySequence(target.windowHandle(), QKeySequence(name))
             self.settle()
+        return self
 
     def type(self, widget, text, enter=True):
         widget.setFocus()

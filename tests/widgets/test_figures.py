@@ -16,7 +16,7 @@ from riftscope.widgets.display import VIEWS
 from riftscope.widgets.receiver.panels import TRADE_OFF
 from riftscope.widgets.shell.figures import VIEW_MAKERS, shown_view
 from riftscope.widgets.shell.sheet import printables, sheet_of
-from support.driver import array_of, near
+from support.driver import array_of, near, pixels
 from support.files import table
 
 SIZE = 680, 480
@@ -146,3 +146,43 @@ def test_the_dialog_saves_on_white_and_leaves_the_window_as_it_was(gui, krafla, 
     assert theme() is DARK
     assert plot.geometry() == before[0]
     assert plot.box.viewRect().getCoords() == pytest.approx(before[1].getCoords())
+
+
+def test_nothing_turns_over_in_a_small_figure(gui, krafla):
+    view = gui.open(krafla).keys("Ctrl+3").main
+    strip, lune = view.strip, view.types.lune
+    strip.shapes = {strip.motions[0].id: np.array([[-1.0, 1.0], [1.0, 1.0]])}  # all upward
+    strip.motions, strip.current_station = strip.motions[:1], None
+    strip.setFixedHeight(30)
+    middle = pixels(strip)[:, 30]
+    assert np.flatnonzero(near(middle, theme().trace, 110)).mean() < 14
+    lune.setFixedSize(60, 30)
+    assert lune.pixels(0.0, 90.0)[1] < lune.pixels(0.0, -90.0)[1]
+
+
+def test_a_zoom_outlasts_the_dialog_and_r_undoes_it(gui, krafla):
+    chart = gui.open(krafla).keys("Ctrl+9").main.counts
+    whole = chart.box.viewRange()[0]
+    gui.wheel(chart.viewport(), (150, 100), 4)
+    zoomed = chart.box.viewRange()[0]
+    gui.keys("Ctrl+Shift+E")
+    gui.close_dialog()
+    assert chart.box.viewRange()[0] == pytest.approx(zoomed) != whole
+    gui.keys("R")
+    assert chart.box.viewRange()[0] == pytest.approx(whole)
+
+
+def test_the_stack_and_its_gather_share_their_time_axis(gui, computed_fjords):
+    view = gui.open(computed_fjords).keys("Alt+2").main
+    whole = view.radial.box.viewRange()[0]
+    gui.wheel(view.stack.viewport(), (150, 30), 3)
+    assert view.radial.box.viewRange()[0] == pytest.approx(view.stack.box.viewRange()[0]) != whole
+
+
+def test_flags_choose_what_is_drawn(gui, copy_example, built_krafla, run, tmp_path):
+    folder, path = copy_example("hveravellir"), tmp_path / "a.csv"
+    run("figure", folder, "delays", path, "--station", "KIR", "--plot", 2)
+    assert {row["series"] for row in table(path.read_text("utf-8"))} == {"XX.KIR"}
+    run("figure", built_krafla, "map", path, "--depth-km", 2)
+    assert table(path.read_text("utf-8"))[-1]["series"].endswith("at 2.00 km")
+    assert "99 km" in run("figure", built_krafla, "map", path, "--depth-km", 99, code=1).err

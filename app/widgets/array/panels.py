@@ -28,7 +28,8 @@ class SlidingPanel(View):
         super().__init__(session)
         self.look, row = session.shared(ArrayLook), QHBoxLayout()
         self.charts = [
-            Chart("s", title) for title in ("Semblance", "Back azimuth (°)", "Slowness (s/km)")
+            Chart("Time (s)", title)
+            for title in ("Semblance", ("Back azimuth (°)"), "Slowness (s/km)")
         ]
         for chart in self.charts:
             chart.box.clicked.connect(lambda pixels, chart=chart: self._move_window(chart, pixels))
@@ -100,7 +101,7 @@ class VespagramPanel(View):
         super().__init__(session)
         self.look, self.chart = (
             session.shared(ArrayLook),
-            Chart("s", "Slowness (s/km)", session.is_synthetic),
+            Chart("Time (s)", "Slowness (s/km)", session.is_synthetic),
         )
         self.column.addWidget(self.chart)
         self.look.serve(self)

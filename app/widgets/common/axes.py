@@ -1,11 +1,14 @@
 """The look of pyqtgraph's axes."""
 
+import math
 from functools import partial
 
 import pyqtgraph as pg
 
-from .painting import minus
+from .painting import minus, round_ticks
 from .theme import pen, theme
+
+_FEW_DECADES = 0.7
 
 
 def name_axes(plot: pg.PlotWidget, bottom: str, left: str) -> None:
@@ -19,6 +22,7 @@ def name_axes(plot: pg.PlotWidget, bottom: str, left: str) -> None:
         axis.showLabel(bool(title))
         axis.setStyle(maxTickLevel=2 if axis.logMode else 1, tickLength=4)
         axis.tickStrings = partial(_labels, axis)
+        axis.logTickValues = partial(_log_ticks, axis)
         axis.logTickStrings = partial(_log_labels, axis)
 
 
@@ -27,8 +31,18 @@ def _labels(axis: pg.AxisItem, *ticks: object) -> list[str]:
     return texts if isinstance(axis, pg.DateAxisItem) else [minus(each) for each in texts]
 
 
+def _log_ticks(axis: pg.AxisItem, low: float, high: float, size: float, usual: object) -> object:
+    """Over less than a factor of five there may be no power of ten, nor 2 or 5 times one."""
+    if abs(high - low) >= _FEW_DECADES or max(abs(low), abs(high)) > 300.0:
+        return pg.AxisItem.logTickValues(axis, low, high, size, usual)
+    ticks = round_ticks(10.0 ** min(low, high), 10.0 ** max(low, high), size / 70.0)
+    return [(None, [math.log10(value) for value, _ in ticks if value > 0.0])]
+
+
 def _log_labels(axis: pg.AxisItem, exponents: list[float], *_: float) -> list[str]:
     """Powers of ten, and 2 and 5 times them where there is room."""
+    if abs(axis.range[1] - axis.range[0]) < _FEW_DECADES:
+        return [f"{10.0**each:.6g}" for each in exponents]
     length = axis.width() if axis.orientation == "bottom" else axis.height()
     leading = (
         ("1", "2", "5") if length / max(axis.range[1] - axis.range[0], 1e-9) > 110.0 else ("1",)

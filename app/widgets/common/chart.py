@@ -1,6 +1,6 @@
 """A plot of a few curves and points, with a legend."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -164,14 +164,14 @@ class Chart(Plot):
                 parts.append(each.points * (1.0, 0.0))
         points = self.on_axes(np.vstack(parts))
         if refit and raster:
-            self.fit(QRectF(*(QPointF(*each) for each in raster.corners)).normalized())
+            self.frame(QRectF(*(QPointF(*each) for each in raster.corners)).normalized())
         elif refit and len(points := points[np.isfinite(points).all(axis=1)]):
             low, size = points.min(axis=0), np.ptp(points, axis=0)
             spare = np.where(size > 0.0, 0.0, np.maximum(0.1 * np.abs(low), 0.5))
             low, size = low - spare, size + 2.0 * spare
             head = 0.08 + 0.1 * bool(caption or self.hint)
             before = head if self.box.yInverted() else 0.06
-            self.fit(QRectF(*(low - size * (0.05, before)), *(size * (1.1, 1.06 + head))))
+            self.frame(QRectF(*(low - size * (0.05, before)), *(size * (1.1, 1.06 + head))))
         if self._is_of_time:
             self._date_axis()
         self.restyle()
@@ -180,6 +180,11 @@ class Chart(Plot):
         """Take another plot's present range of x."""
         view, wanted = self._fitted or self.box.viewRect(), other.box.viewRect()
         self.fit(QRectF(wanted.left(), view.top(), wanted.width(), view.height()))
+        if not other.is_fitted:
+            self._leave_fit()
+
+    def colour_scales(self) -> Iterable[ColourScale | None]:
+        return *super().colour_scales(), self.raster.scale if self.raster else None
 
     def numbers(self) -> Iterator[Table]:
         """Guides that have neither a name nor a title, such as a line at zero, are left out."""

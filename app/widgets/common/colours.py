@@ -13,6 +13,7 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from ...core.arrays import Floats
+from .figure import on_paper
 from .painting import round_ticks, small_font, text_at, text_box
 from .theme import pen, shade, theme
 
@@ -77,6 +78,8 @@ def draw_boxed_bar(
     painter: QPainter, bottom_right: QPointF, width: float, scale: ColourScale
 ) -> None:
     """On a plate of its own, so that it reads over any picture."""
+    if on_paper():
+        return
     box = QRectF(bottom_right.x() - width, bottom_right.y() - 50.0, width, 50.0)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(shade(theme().canvas, 0.85))

@@ -1,5 +1,7 @@
 """The teleseismic delays that the delay views and their map all show."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, Signal
 
 from ...core.array import DelaySettings
@@ -23,6 +25,8 @@ class DelayLook(QObject):
         self.by_station: dict[str, Delays] = {}
         self.delays: Delays | None = None
         """Of the chosen station."""
+        self.wanted: str | None = None
+        """A station to show in place of the one in the settings."""
         self.reason = "Predicting P…"
         self.stations: list[str] = []
         session.catalogue_changed.connect(self._outdate)
@@ -39,6 +43,7 @@ class DelayLook(QObject):
             return
         self._is_due, session = False, self._session
         settings = project_settings(session.project, DelaySettings)
+        settings = replace(settings, station=self.wanted or settings.station)
         passing = (
             set(session.catalogue.ids[session.scope.flags()].tolist())
             if session.scope.filter.is_set

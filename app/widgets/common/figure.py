@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.times import NS_PER_S, iso_time
 from .theme import shade, theme
+
+if TYPE_CHECKING:
+    from .colours import ColourScale
 
 PAPER_RATIO = 4.0
 """Dots per pixel of what stays a bitmap on paper: 384 to the inch."""
@@ -59,6 +62,10 @@ class Printable:
 
     def numbers(self) -> Iterable[Table]:
         raise NotImplementedError
+
+    def colour_scales(self) -> Iterable["ColourScale | None"]:
+        """On paper their bars stand beneath the plots, where they hide nothing."""
+        return ()
 
 
 class Canvas(QWidget, Printable):

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from ...core.arrays import Floats
 from .axes import colour_axes
+from .colours import ColourScale
 from .figure import PAPER_RATIO, Printable, Table, on_paper
 
 
@@ -132,7 +133,10 @@ class Plot(pg.PlotWidget, Printable):
         self.layers: list[Layer] = []
         self.tables: Callable[[], Iterable[Table]] = tuple
         """The numbers behind the layers that others have added."""
+        self.scales: Callable[[], Iterable[ColourScale | None]] = tuple
+        """And their colour scales."""
         self._on_page = QTransform()
+        self._offered: QRectF | None = None
         self.box.setAspectLocked(equal_scales)
         self.plotItem.hideButtons()
         self.setMinimumSize(160, 130)
@@ -206,6 +210,9 @@ class Plot(pg.PlotWidget, Printable):
             self.plotItem.layout.activate()
         self.scene().prepareForPaint()
 
+    def colour_scales(self) -> Iterable[ColourScale | None]:
+        return self.scales()
+
     def numbers(self) -> Iterator[Table]:
         yield from self.tables()
 
@@ -218,6 +225,16 @@ class Plot(pg.PlotWidget, Printable):
         """Show a region, and keep it whole through resizing until the user moves the view."""
         self._fitted = region
         self._fit_again()
+
+    def frame(self, region: QRectF) -> None:
+        """As `fit`, but the user's zoom stays while the data keep their extent."""
+        if self.is_fitted or region != self._offered:
+            self.fit(region)
+        self._offered = region
+
+    def undo_zoom(self) -> None:
+        if self._offered is not None:
+            self.fit(self._offered)
 
     @property
     def is_fitted(self) -> bool:

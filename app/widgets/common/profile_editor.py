@@ -79,7 +79,7 @@ class ProfileEditor(Plot):
         points = points[points[:, 1] <= deepest_km]
         if refit and len(points := points[np.isfinite(points).all(axis=1)]):
             low, size = points.min(axis=0), np.maximum(np.ptp(points, axis=0), 0.5)
-            self.fit(QRectF(*(low - size * (0.08, 0.1)), *(size * (1.2, 1.14))))
+            self.frame(QRectF(*(low - size * (0.08, 0.1)), *(size * (1.2, 1.14))))
         self.restyle()
 
     @property

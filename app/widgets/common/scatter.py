@@ -58,7 +58,7 @@ class ScatterPlot(Plot):
             x, y = np.array([dot[:2] for dot in dots]).T
             y = np.append(y, line[0] * x + line[1]) if line else y
             width, height = max(np.ptp(x), 1e-3), max(np.ptp(y), 0.02)
-            self.fit(
+            self.frame(
                 QRectF(x.min() - 0.06 * width, y.min() - 0.12 * height, 1.12 * width, 1.36 * height)
             )
         self._layer.refresh()

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, SignalInstance
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QToolBar, QVBoxLayout, QWidget
 
+from .plot import Plot
 from .session import Session
 
 
@@ -43,9 +44,16 @@ class View(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.session.actions.bind(self, self.handlers)
+        reset = {"view.reset": self._reset} if self.findChildren(Plot) else {}
+        self.session.actions.bind(self, self.handlers | reset)
         for redraw in [redraw for redraw, due in self._overdue.items() if due]:
             self.request(redraw)
+
+    def _reset(self) -> None:
+        for plot in self.findChildren(Plot):
+            plot.undo_zoom()
+        if own := self.handlers.get("view.reset"):
+            own()
 
     def hideEvent(self, event: QHideEvent) -> None:
         super().hideEvent(event)

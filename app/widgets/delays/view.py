@@ -11,7 +11,7 @@ from ...core.array import DelaySettings
 from ...core.arrays import Floats
 from ...workflows.options import change_settings, project_settings
 from ..common.chart import Chart, Series
-from ..common.colours import draw_boxed_bar
+from ..common.colours import ColourScale, draw_boxed_bar
 from ..common.controls import chooser, filler, label, offer
 from ..common.delay_look import DelayLook, delay_scale
 from ..common.figure import Table
@@ -49,7 +49,7 @@ class DelayView(View):
             self.polar.hideAxis(side)
         self.polar.box.setAspectLocked(True)
         self.polar.setAccessibleName("Delays by direction")
-        self.polar.tables = self._polar_tables
+        self.polar.tables, self.polar.scales = self._polar_tables, lambda: [self._scale]
         self.polar.add_layer(self._draw_polar, keep=True)
         for chart, share in ((self.chart, 6), (self.polar, 5)):
             chart.box.clicked.connect(partial(self._select_at, chart))
@@ -116,7 +116,8 @@ class DelayView(View):
                 Series(middle, bin_s, "p", "Bins ± standard error", "line dots", bin_error_s),
                 Series([-1e3, 1e3], [0.0, 0.0], "faint", style="dashed", framed=False),
             ],
-            f"{(~is_near).sum()} beyond ±{found.settings.limit_s:g} s" * bool((~is_near).any()),
+            f"{found.station} against {found.reference or 'the mean'}"
+            + f"; {(~is_near).sum()} beyond ±{found.settings.limit_s:g} s" * bool((~is_near).any()),
         )
         turn, reach = np.radians(found.back_azimuth_deg), 1.12 * found.settings.farthest_deg
         self._places = {
@@ -125,6 +126,12 @@ class DelayView(View):
         }
         self.polar.show_series([Series([-reach, reach], [-reach, reach], style="")])
         return self.polar.fit(QRectF(-reach, -reach, 2.0 * reach, 2.0 * reach))
+
+    @property
+    def _scale(self) -> ColourScale | None:
+        if (found := self.look.delays) is None or not found.kept.any():
+            return None
+        return delay_scale(float(np.abs(found.delay_s[found.kept]).max()))
 
     def _polar_tables(self) -> list[Table]:
         if not self._places or (found := self.look.delays) is None:
@@ -158,7 +165,8 @@ class DelayView(View):
         for letter, way in zip("NESW", ((0, 1), (1, 0), (0, -1), (-1, 0)), strict=True):
             x, y = viewport.pixels(*np.multiply(way, 1.04 * farthest))
             text_at(painter, x, y, letter, (0.5, 0.5))
-        scale = delay_scale(float(np.abs(found.delay_s[found.kept]).max()))
+        scale = self._scale
+        assert scale is not None
         points, colours = (
             viewport.pixels(*self._places[self.polar][found.kept].T),
             scale.colours(found.delay_s[found.kept]),

@@ -64,7 +64,7 @@ class WindowPlot(Chart):
         if found.peaks:
             times_s = [seconds_between(reference_ns, time_ns) for time_ns, _ in found.peaks]
             series.append(Series(times_s, [size for _, size in found.peaks], "p", "Peak", "open"))
-        self.show_series(series, refit=False)
+        self.show_series(series, found.row.station, refit=False)
         key = reference_ns // 10**10, scale, found.row.station, found.row.wave
         is_new, self._shown, length_s = key != self._shown, key, max(end_s - start_s, 1.5)
         if is_new:

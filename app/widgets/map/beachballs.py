@@ -11,7 +11,7 @@ from ...core.arrays import Floats
 from ...core.mechanism import Source
 from ..common.beachball import compressions, seen_along
 from ..common.figure import PAPER_RATIO, on_paper
-from ..common.theme import pen, shade, theme
+from ..common.theme import LIGHT, pen, shade, theme
 
 _MOST_BALLS = 400
 
@@ -38,15 +38,18 @@ def draw_beachballs(
     right: Floats,
     up: Floats,
 ) -> None:
-    """Each shows the hemisphere beyond the plane of the view, in equal area."""
-    painter.setPen(pen(theme().text, 0.9))
+    """Each shows the hemisphere beyond the plane of the view, in equal area.
+
+    Compression is dark in either theme: pale on dark would read as the opposite mechanism.
+    """
+    painter.setPen(pen(theme().muted, 0.9))
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     for (x, y), radius, source in zip(points.tolist(), radii.tolist(), sources, strict=True):
         box = QRectF(x - radius, y - radius, 2.0 * radius, 2.0 * radius)
-        painter.setBrush(shade(theme().canvas))
+        painter.setBrush(shade(LIGHT.canvas))
         painter.drawEllipse(box)
         ratio = PAPER_RATIO / 2.0 if on_paper() else painter.device().devicePixelRatioF()
         size = 4 * round(radius * ratio)
         painter.drawImage(
-            box, _ball(seen_along(source.tensor, right, up).tobytes(), size, theme().text)
+            box, _ball(seen_along(source.tensor, right, up).tobytes(), size, LIGHT.text)
         )

@@ -210,6 +210,7 @@ class SectionView(SeismicityView):
         ).right()
         painter.setFont(small_font())
         painter.setPen(pen(theme().muted))
-        text = f"{counted(self.event_count, 'event')} within ±{line.width_km / 2.0:.3g} km"
+        half_km = float(f"{line.width_km / 2.0:.3g}")
+        text = f"{counted(self.event_count, 'event')} within ±{half_km:g} km"
         text += f", B toward {line.azimuth_deg:.0f}°" * (viewport.area.width() > 380.0)
         text_at(painter, start, 3.0, text, (0.0, 0.0))

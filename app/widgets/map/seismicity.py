@@ -1,6 +1,7 @@
 """What the map and the section share: the catalogue on a plane, and selection by click or lasso."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,7 +47,7 @@ class SeismicityView(View):
         self._events = self.plot.add_layer(self._draw_events, keep=True)
         self.overlay = self.plot.add_layer(self.draw_overlay)
         self.plot.box.clicked.connect(self._select_at)
-        self.plot.tables = self.tables
+        self.plot.tables, self.plot.scales = self.tables, self.colour_scales
         self.plot.box.grab = self._begin_lasso
         self.plot.box.sigRangeChanged.connect(self.make_underlays)
         self.handlers["view.reset"] = self.fit
@@ -103,6 +104,15 @@ class SeismicityView(View):
         """Of the plot's two coordinates."""
         raise NotImplementedError
 
+    def colour_scales(self) -> list[ColourScale | None]:
+        scale = self.model.shown.scale if self.model.shown else None
+        return [self.scale, scale and replace(scale, title=scale.title + self.slice_place)]
+
+    @property
+    def slice_place(self) -> str:
+        """Follows the name of a model's quantity."""
+        return ""
+
     def tables(self) -> Iterator[Table]:
         catalogue = self.session.catalogue
         if self.dots:
@@ -116,7 +126,8 @@ class SeismicityView(View):
         columns |= zip(self.titles, self.station_points[rows].T, strict=True)
         yield Table("Stations", columns)
         if isinstance(self.model.shown, ModelSlice):
-            yield self.model.shown.table(self.titles)
+            name, columns_of_slice = self.model.shown.table(self.titles)
+            yield Table(name + self.slice_place, columns_of_slice)
 
     def draw_background(self, painter: QPainter, viewport: Viewport) -> None:
         """What lies beneath the events."""
@@ -236,7 +247,8 @@ class SeismicityView(View):
             symbols.draw_cloud(painter, viewport.pixels(*self.place(*cloud.T).T))
         self._draw_other_origin(painter, viewport, point)
         if review and review.origin and point is not None:
-            symbols.draw_current_event(painter, viewport.pixels(*point))
+            if not on_paper():
+                symbols.draw_current_event(painter, viewport.pixels(*point))
             if review.origin.covariance:
                 painter.setPen(pen(theme().accent, 1.3))
                 painter.setBrush(shade(theme().accent, 0.22))
@@ -247,11 +259,7 @@ class SeismicityView(View):
             painter.setPen(pen(theme().accent, 1.3, dashed=True))
             painter.setBrush(shade(theme().accent, 0.06))
             painter.drawPolygon(polygon(viewport.pixels(*lasso.T)))
-        scales = (
-            (self.scale, self.model.shown.scale if self.model.shown else None)
-            if self._legend or on_paper()
-            else ()
-        )
+        scales = self.colour_scales() if self._legend else ()
         for row, scale in enumerate(filter(None, scales)):
             corner = viewport.area.bottomRight() - QPointF(8.0, 22.0 + 54.0 * row)
             draw_boxed_bar(painter, corner, 188.0, scale)

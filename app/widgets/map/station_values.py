@@ -46,6 +46,9 @@ class StationValueMap(MapView):
         self.values, self.value_scale, self._wanting = values, scale, advice
         self.overlay.refresh()
 
+    def colour_scales(self) -> list[ColourScale | None]:
+        return [self.value_scale if self.values else None]
+
     def tables(self) -> Iterator[Table]:
         yield from super().tables()
         if scale := self.value_scale:

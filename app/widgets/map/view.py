@@ -140,6 +140,10 @@ class MapView(SeismicityView):
             return "East (km)", "North (km)"
         return f"East of {frame.longitude:.5f}° (km)", f"North of {frame.latitude:.5f}° (km)"
 
+    @property
+    def slice_place(self) -> str:
+        return f" at {shown(self._slice_depth_km, '.2f')} km"
+
     def keep_lasso(self, corners: Floats) -> None:
         assert self.frame is not None
         places = np.transpose(self.frame.to_geographic(corners[:, 1], corners[:, 0]))

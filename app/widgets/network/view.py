@@ -73,7 +73,11 @@ def _entries(project: Project, proposals: list[ProposedReversal]) -> list[Entry]
 _COLUMNS: list[Column[Entry]] = [
     Column("Station", attrgetter("station.name"), "XX.MMMM"),
     Column(
-        "Picks", lambda each: sum(len(r.residual_s) for r in each.residuals.values()), "0000", "d"
+        "Used",
+        lambda each: sum(len(r.residual_s) for r in each.residuals.values()),
+        "0000",
+        "d",
+        ("Picks with a residual"),
     ),
     Column(
         "P res", lambda each: each.means_s.get("P"), "−0.000", "+z.3f", "The mean residual in s"
@@ -136,9 +140,9 @@ class NetworkView(View):
             default=None,
         )
         self.grid.mark_current(lambda each: each is entry)
+        plain = "nothing stands out" if entry and entry.residuals else "no residuals yet"
         self.remarks.setText(
-            f"{entry.station.name}: "
-            f"{'; '.join(entry.warnings + entry.findings) or 'nothing stands out'}."
+            f"{entry.station.name}: {'; '.join(entry.warnings + entry.findings) or plain}."
             if entry
             else ""
         )
@@ -151,7 +155,13 @@ class NetworkView(View):
                 Series(own.azimuth_deg[kept], own.residual_s[kept], wave.lower(), wave, "dots")
             )
             by_time.append(
-                Series(own.time_ns[kept] / NS_PER_S, own.residual_s[kept], wave.lower(), "", "dots")
+                Series(
+                    own.time_ns[kept] / NS_PER_S,
+                    own.residual_s[kept],
+                    wave.lower(),
+                    style="dots",
+                    title=wave,
+                )
             )
         advice = (
             "Residuals show here once events are located."
@@ -161,7 +171,8 @@ class NetworkView(View):
         zero = Series([-1e11, 1e11], [0.0, 0.0], "faint", style="dashed", framed=False)
         self.by_azimuth.show_series(
             [*by_azimuth, zero, Series([0, 360], [0, 0], style="")] if by_azimuth else [],
-            advice=advice,
+            entry.station.name if entry and by_azimuth else "",
+            advice,
         )
         self.by_time.show_series([*by_time, zero] if by_time else [])
 

@@ -112,7 +112,7 @@ class ParticleMotion(Canvas):
         line_deg: object,
         caption: str,
     ) -> None:
-        radius = min(box.width() - 24.0, box.height() - 32.0) / 2.0
+        radius = max(min(box.width() - 24.0, box.height() - 32.0) / 2.0, 5.0)
         centre = box.center() + QPointF(0.0, -2.0)
         painter.setPen(pen(theme().border))
         painter.drawEllipse(centre, radius, radius)

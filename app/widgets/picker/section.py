@@ -3,6 +3,7 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from ..common.figure import on_paper
 from ..common.theme import shade, theme
 from .panel import GUTTER
 from .pick_panel import PickPanel
@@ -55,7 +56,7 @@ class RecordSection(PickPanel, RowStack):
     def draw_rows(self, painter: QPainter) -> None:
         self.name_rows(painter, self._where)
         for row, band in self.site_bands():
-            if row.site == self.current_site:
+            if row.site == self.current_site and not on_paper():
                 painter.fillRect(band.adjusted(-GUTTER, 0.0, 0.0, 0.0), shade(theme().accent, 0.10))
                 if window := self.zoom_window:
                     left, right = self.x_of(window.start_ns, row), self.x_of(window.end_ns, row)

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSplitter, QWidget
 
 from ...core.signal import Component
 from ...core.times import NS_PER_S, format_time, to_ns
@@ -61,8 +61,15 @@ class PickerView(View):
 
     def _build(self) -> None:
         toolbar, boxes = self.add_toolbar(), self.display.choosers
+        row = QHBoxLayout(holder := QWidget())  # a toolbar would hide what it cannot fit
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(3)
         for name in ("filter", "units", "frame", "component", "alignment", "order"):
-            toolbar.addWidget(boxes[name])
+            boxes[name].setMinimumWidth(50)
+            row.addWidget(boxes[name])
+        row.addStretch()
+        holder.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        toolbar.addWidget(holder)
         self.heading, self.trouble = readout(), label(role="warning", wrap=True)
         self.heading.setSizePolicy(stretch().sizePolicy())
         self.heading.setMinimumWidth(1)

@@ -5,6 +5,7 @@ import math
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
+from ..common.figure import on_paper
 from ..common.painting import small_font, text_at
 from ..common.stamps import Stamper, tag_width
 from ..common.theme import pen, shade, theme
@@ -25,7 +26,7 @@ def _size(peak: float, unit: str) -> str:
 
 
 class StationZoom(PickPanel):
-    detailed = True
+    detailed, subject = True, "Close-up"
 
     def __init__(self) -> None:
         super().__init__()
@@ -44,7 +45,8 @@ class StationZoom(PickPanel):
             painter.drawLine(QLineF(0.0, band.bottom(), band.right(), band.bottom()))
             painter.setFont(small_font(bold=True))
             painter.setPen(pen(theme().text))
-            text_at(painter, 6.0, band.center().y(), row.title, (0.0, 1.0))
+            title = f"{row.site} {row.title}" if on_paper() else row.title
+            text_at(painter, 6.0, band.center().y(), title, (0.0, 1.0))
             painter.setFont(small_font())
             painter.setPen(pen(theme().muted))
             if row.component is None or math.isnan(peak):

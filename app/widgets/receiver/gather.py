@@ -15,6 +15,7 @@ from ...workflows.receiver.computing import is_out_of_date
 from ...workflows.receiver.gathers import gathers, judge
 from ..common.chart import Chart, Series
 from ..common.controls import chooser, filler, offer
+from ..common.painting import shown
 from ..common.session import Session
 from ..common.view import View
 from .choice import CURRENT, GAUSS, GROUP, NONE_YET, STATION, choice
@@ -60,6 +61,9 @@ class GatherView(View):
             chart.setMinimumHeight(60)
         for upper, lower in ((self.stack, self.radial), (self.beside, self.transverse)):
             upper.hideAxis("bottom")
+            upper.box.sigRangeChangedManually.connect(
+                lambda _, upper=upper, lower=lower: lower.share_x_with(upper)
+            )
             lower.box.invertY(True)
             lower.box.clicked.connect(partial(self._choose_at, lower))
             lower.box.sigXRangeChanged.connect(
@@ -162,7 +166,8 @@ class GatherView(View):
             offset=row,
             gain=gain,
             framed=False,
-            title=f"{function.name} {name}",
+            title=f"{function.name} {name}, from {shown(function.back_azimuth_deg, '.0f', '?')}°"
+            + ", rejected" * (not function.used),
         )
 
     def _show_stack(self, settings: StackSettings) -> None:
@@ -177,7 +182,7 @@ class GatherView(View):
                     stack.time_s,
                     stack.radial,
                     "p",
-                    f"Stack of {len(used)}, ±1σ",
+                    f"{choice(self.session).station}: stack of {len(used)}, ±1σ",
                     "line band",
                     stack.sigma,
                 )

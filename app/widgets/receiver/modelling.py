@@ -84,7 +84,11 @@ class ProfilePanel(View):
         self.note.setVisible(found is not None)
         refit, self._framed = self.editor.is_fitted or self._framed != key, key
         self.editor.show_profile(
-            inverting.trial_profile(project), others, refit=refit, deepest_km=_SHOWN_KM
+            inverting.trial_profile(project),
+            others,
+            (f"{key[0]}: trial in blue, result in orange") * bool(found),
+            refit=refit,
+            deepest_km=_SHOWN_KM,
         )
 
 

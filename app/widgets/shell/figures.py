@@ -15,6 +15,7 @@ from ...core.stations import split_name
 from ...workflows.batch import find_event
 from ...workflows.folders import replacing
 from ...workflows.models import find_model
+from ..common.delay_look import DelayLook
 from ..common.session import Session
 from ..receiver.choice import STATION
 from .application import application
@@ -92,6 +93,7 @@ def _turn_to(session: Session, view: str, subject: Subject) -> None:
             raise RiftscopeError(f"{subject.station}: {project.stations.why_unmatched(*codes)}.")
         session.selection.select_station(station.name)
         session.prefer(STATION, station.name)
+        session.shared(DelayLook).wanted = station.name
     chosen = [find_model(project, model)] if model else project.records(Model)
     if view == "volume" and not any(each.grid_digest for each in chosen):
         raise RiftscopeError(
@@ -128,6 +130,8 @@ def shown_view(
         shown.resize(QSize(*size) if shown is window else QSize(*size).boundedTo(_LAID_OUT_AT_MOST))
         shown.show()
         settle(window)
+        if subject.depth_km is not None and abs(session.look.depth_km - subject.depth_km) > 1e-6:
+            raise RiftscopeError(f"No 3-D model reaches a depth of {subject.depth_km:g} km.")
         window.statusBar().clearMessage()
         if not window.banner.isHidden():
             raise RiftscopeError(window.banner.message.text())

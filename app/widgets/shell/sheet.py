@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QMargins, QMarginsF, QPoint, QRect, QSize, QSizeF, Qt
+from PySide6.QtCore import QMargins, QMarginsF, QPoint, QRect, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import (
     QFontInfo,
     QGuiApplication,
@@ -23,13 +23,14 @@ from PySide6.QtWidgets import QWidget
 from ...core.errors import RiftscopeError
 from ...formats.tables.writer import Rows, write_csv
 from ...workflows.folders import replacing
+from ..common.colours import ColourScale, draw_colour_bar
 from ..common.figure import Printable, printing
 from ..common.painting import small_font, text_at
 from ..common.theme import pen, shade, theme
 from ..display import FIGURE_SUFFIXES
 
 PIXELS_PER_INCH, MM_PER_INCH = 96.0, 25.4
-_MOST_DOTS, _UNBOUNDED, _MARK_HEIGHT = 500e6, 2**24 - 1, 16
+_MOST_DOTS, _UNBOUNDED, _MARK_HEIGHT, _BAR_HEIGHT = 500e6, 2**24 - 1, 16, 44
 _MARGINS = QMargins(3, 3, 3, 3)
 
 
@@ -69,6 +70,18 @@ def _tiled(boxes: np.ndarray) -> np.ndarray:
     return np.asarray((boxes - np.tile(low, 2)) / np.tile(high - low, 2))
 
 
+def _shared_out(spans: np.ndarray, least: np.ndarray, length: float) -> np.ndarray:
+    """From shares to pixels. A plot that would be too small to read takes room from the others."""
+    edges = np.unique(spans)
+    steps = np.diff(edges) * length
+    for (start, end), wanted in zip(spans, np.minimum(least, length / 3.0), strict=True):
+        own = (edges[:-1] >= start) & (edges[1:] <= end)
+        steps[own] *= max(1.0, wanted / max(steps[own].sum(), 1e-9))
+    return np.asarray(
+        np.interp(spans, edges, np.append(0.0, steps.cumsum()) * length / steps.sum())
+    )
+
+
 @contextmanager
 def _resized(plots: Sequence[QWidget], sizes: Sequence[QSize]) -> Iterator[None]:
     """No event is handled meanwhile, so their layouts never learn of it."""
@@ -105,13 +118,28 @@ class Sheet:
             dtype=float,
         )
         top = _MARK_HEIGHT * self.synthetic
-        room = self.size.width(), self.size.height() - top
+        room = self.size.width(), self.size.height() - top - _BAR_HEIGHT * bool(self._scales)
+        least = np.array([each.minimumSize().toTuple() for each in self.plots])
+        edges = _tiled(boxes)
+        for axis, length in enumerate(room):
+            edges[:, axis::2] = _shared_out(edges[:, axis::2], 0.7 * least[:, axis], length)
         return [
             QRect(left, top + upper, right - left, lower - upper).marginsRemoved(_MARGINS)
-            for left, upper, right, lower in np.rint(_tiled(boxes) * np.tile(room, 2))
-            .astype(int)
-            .tolist()
+            for left, upper, right, lower in np.rint(edges).astype(int).tolist()
         ]
+
+    @property
+    def _scales(self) -> list[ColourScale]:
+        plots = (each for each in self.plots if isinstance(each, Printable))
+        return list(
+            dict.fromkeys(filter(None, (s for each in plots for s in each.colour_scales())))
+        )
+
+    def _draw_bars(self, painter: QPainter) -> None:
+        for number, scale in enumerate(scales := self._scales, 1):
+            pitch = min(220.0, self.size.width() / len(scales))
+            left, top = self.size.width() - number * pitch, self.size.height() - _BAR_HEIGHT
+            draw_colour_bar(painter, QRectF(left + 12.0, top + 2.0, pitch - 24.0, 40.0), scale)
 
     def _draw(self, device: QPaintDevice, scale: float = 1.0) -> None:
         places = self._places()
@@ -126,8 +154,9 @@ class Sheet:
                 painter.translate(place.topLeft())
                 plot.draw_whole(painter)
                 painter.restore()
+            painter.setClipRect(QRect(QPoint(), self.size))
+            self._draw_bars(painter)
             if self.synthetic:
-                painter.setClipRect(QRect(QPoint(), self.size))
                 painter.setFont(small_font())
                 painter.setPen(pen(theme().warning))
                 text_at(painter, self.size.width() - 4.0, 0.0, "synthetic data", (1.0, 0.0))

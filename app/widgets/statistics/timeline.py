@@ -11,10 +11,10 @@ from ...core.arrays import Floats
 from ...core.times import NS_PER_S, format_time
 from ...workflows.statistics import moments_nm
 from ..common.chart import Chart, Series
-from ..common.colours import ColourScale, draw_boxed_bar
+from ..common.colours import ColourScale
 from ..common.controls import chooser, filler
 from ..common.dots import Dots, depth_title
-from ..common.figure import Table, on_paper
+from ..common.figure import Table
 from ..common.plot import Drag, Viewport
 from ..common.session import Session
 from ..common.theme import pen, shade, theme
@@ -64,7 +64,10 @@ class Timeline(View):
         toolbar.addAction(self._play)
         self.column.addWidget(self.plot, 1)
         self._dot_layer = self.plot.add_layer(self._draw_dots, keep=True)
-        self.plot.tables = self._tables
+        self.plot.tables, self.plot.scales = (
+            self._tables,
+            lambda: [self._scale] if self.dots else [],
+        )
         self._brush = self.plot.add_layer(self._draw_brush)
         self._brush.setZValue(2)
         self.plot.setMinimumHeight(90)
@@ -134,8 +137,6 @@ class Timeline(View):
     def _draw_dots(self, painter: QPainter, viewport: Viewport) -> None:
         if self.dots:
             self.dots.draw(painter, viewport)
-            if self._scale and on_paper():  # in the window, the map beside it has the bar
-                draw_boxed_bar(painter, QPointF(192.0, 52.0), 188.0, self._scale)
 
     def _tables(self) -> list[Table]:
         titles = "", self.plot.titles[1]

@@ -64,7 +64,7 @@ class Ball(Disc):
         )
         poles = (
             {"1": frame.normal, "2": frame.slip}
-            if self.is_large and source.is_double_couple
+            if self.is_large and source.is_double_couple and not on_paper()
             else {}
         )
         return {name: self.projection.shown(axis) for name, axis in (marks | poles).items()}

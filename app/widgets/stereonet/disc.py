@@ -37,7 +37,7 @@ class Disc(Canvas):
     @property
     def radius(self) -> float:
         side = min(self.width(), self.height())
-        return side / 2.0 - (32.0 if side > 2.0 * _LARGE_RADIUS + 64.0 else 15.0)
+        return max(side / 2.0 - (32.0 if self.is_large else 15.0), side / 4.0)
 
     @property
     def is_large(self) -> bool:

@@ -83,7 +83,10 @@ class Strip(Canvas):
             painter.setPen(pen(theme().p, alpha=0.5))
             painter.drawLine(QLineF(middle.x(), 17.0, middle.x(), box.bottom() - 17.0))
             painter.setPen(pen(theme().trace))
-            half = box.width() / 2.0 - 2.0, 18.0 - box.height() / 2.0
+            half = (
+                max(box.width() / 2.0 - 2.0, box.width() / 4.0),
+                -max(box.height() / 2.0 - 18.0, box.height() / 5.0),
+            )
             painter.drawPolyline(polygon(shape * half + (middle.x(), middle.y())))
         name, sign = (
             short_name(motion.station),

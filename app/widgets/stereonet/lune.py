@@ -45,7 +45,8 @@ class Lune(Canvas):
 
     @property
     def _scale(self) -> float:
-        return min(self.height() / 2.0 - 17.0, (self.width() / 2.0 - 48.0) / _HALF_WIDTH)
+        room = min(self.height() / 2.0 - 17.0, (self.width() / 2.0 - 48.0) / _HALF_WIDTH)
+        return max(room, 20.0)  # a negative scale would turn it over
 
     def pixels(self, longitude_deg: ArrayLike, latitude_deg: ArrayLike) -> Floats:
         across, up = np.broadcast_arrays(np.radians(longitude_deg) / 2.0, np.radians(latitude_deg))

@@ -86,7 +86,7 @@ class Triangle(Canvas):
         yield Table("Mechanisms", dict(zip(kinds, self.shares.T, strict=True)))
 
     def pixels(self, shares: Floats) -> Floats:
-        side = min(self.width() - 50.0, (self.height() - 50.0) / 0.866)
+        side = max(min(self.width() - 50.0, (self.height() - 50.0) / 0.866), 20.0)
         corners = side * np.array([[-0.5, 0.433], [0.0, -0.433], [0.5, 0.433]])
         return np.asarray(shares @ corners + (self.width() / 2.0, self.height() / 2.0))
 

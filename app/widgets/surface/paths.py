@@ -165,7 +165,15 @@ class CurvesPage(Page):
             if (each.wave, each.kind, each.mode) == (curve.wave, curve.kind, curve.mode)
         ]
         series = [
-            Series(c.period_s, c.velocity_km_s, "faint", "Other paths", "line faint", framed=False)
+            Series(
+                c.period_s,
+                c.velocity_km_s,
+                "faint",
+                ("Other paths"),
+                "line faint",
+                framed=False,
+                title=c.name,
+            )
             for c in alike[-_MOST_BEHIND:]
             if c is not curve
         ]
@@ -182,7 +190,15 @@ class CurvesPage(Page):
         series += [
             Series(model.period_s, speeds, "text", found.model_name, "dashed", framed=False),
             Series(model.period_s[20:], speeds[20:], style=""),
-            Series(curve.period_s, curve.velocity_km_s, ink, "", "dots", curve.error_km_s),
+            Series(
+                curve.period_s,
+                curve.velocity_km_s,
+                ink,
+                "",
+                "dots",
+                curve.error_km_s,
+                title=curve.name,
+            ),
         ]
         self.chart.set_titles(PERIOD, f"{curve.kind.capitalize()} velocity (km/s)")
         self.chart.show_series(series, curve.name)

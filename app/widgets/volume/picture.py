@@ -6,12 +6,12 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from ...core.arrays import Floats
-from ..common.colours import ColourScale, draw_boxed_bar
+from ..common.colours import ColourScale
 from ..common.figure import PAPER_RATIO, Printable, Table
 
 _TILE_DOTS, _OVERLAP_PIXELS = 2048, 12
@@ -45,12 +45,13 @@ class SceneHolder(QWidget, Printable):
     def numbers(self) -> Iterator[Table]:
         yield from self.tables()
 
+    def colour_scales(self) -> Iterable[ColourScale | None]:
+        return [self.scale]
+
     def draw_whole(self, painter: QPainter) -> None:
         is_bitmap = isinstance(painter.device(), QImage)
         ratio = painter.worldTransform().m11() if is_bitmap else PAPER_RATIO
         painter.drawImage(QRectF(self.rect()), self._rendered(ratio))
-        if self.scale:
-            draw_boxed_bar(painter, QPointF(self.width(), self.height()), 188.0, self.scale)
 
     def _rendered(self, ratio: float) -> QImage:
         """In tiles, since OpenGL limits a picture's size. They overlap for symbols at the edges."""
