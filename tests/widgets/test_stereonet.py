@@ -298,7 +298,7 @@ def test_beachballs_on_the_map_and_from_the_side(gui, project, tmp_path):
             for right, down in offsets
         ]
 
-    assert inked(gui.main, (-4, 0), (4, 0)) == [True, False]
+    assert inked(gui.main, (-4, 4), (4, 4)) == [True, False]  # clear of the section line
     assert inked(gui.panel("Section"), (4, -4), (-4, 4), (-4, -4), (4, 4)) == [
         True,
         True,

@@ -33,7 +33,7 @@ def test_a_gather_is_computed_and_reviewed_by_key(gui, copy_example):
     gui.click(view.radial.viewport(), view.radial.widget_point(15, row))
     gui.keys(",", ",", "Up", ".")
     assert [each.used for each in gui.restart().main.rows[row : row + 2]] == [False, True]
-    assert gui.main.stack.series[0].name.startswith(f"Stack of {accepted - 1}")
+    assert gui.main.stack.series[0].name.startswith(f"XX.FJ1: stack of {accepted - 1},")
     gui.keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert len(gathers.members(gui.project, "XX.FJ1")) == accepted
     assert any("component is missing" in each.reason for each in gui.panel("Teleseisms").grid.items)

@@ -11,6 +11,7 @@ from ..progress import Progress, no_progress
 from ..records import Origin
 from ..traveltime import Medium
 from .locator import NotLocatableError, depth_limit_km
+from .predictors import GridPredictor
 from .problem import LocationSettings, Observation, Problem, as_medium
 from .quality import variance_factor
 
@@ -39,6 +40,9 @@ def probability_cloud(
         depth_limit_km(used, settings),
     )
     problem.centre_on(LocalFrame(origin.latitude, origin.longitude))
+    rng, centre = np.random.default_rng(0), np.array([0.0, 0.0, origin.depth_km])
+    if isinstance(problem.predictor, GridPredictor):
+        problem.predictor.sharpen(centre)  # as the locator did, or the cloud lies beside the origin
     precision = np.array([weights[each.pick.id] for each in used]) / problem.sigma_s**2
 
     def chi_square(places: Floats) -> Floats:
@@ -51,7 +55,6 @@ def probability_cloud(
         )
         return np.where(allowed, residual_s**2 @ precision, np.inf)
 
-    rng, centre = np.random.default_rng(0), np.array([0.0, 0.0, origin.depth_km])
     factor = variance_factor(
         float(chi_square(centre[None])[0]), len(used) - (3 if origin.depth_fixed else 4)
     )
