@@ -7,7 +7,9 @@ import numpy as np
 import pypdfium2
 import pytest
 import resvg_py
+import shiboken6
 from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
 
 from riftscope import Project
 from riftscope.project.queries import event_bundles
@@ -16,6 +18,7 @@ from riftscope.widgets.display import VIEWS
 from riftscope.widgets.receiver.panels import TRADE_OFF
 from riftscope.widgets.shell.figures import VIEW_MAKERS, shown_view
 from riftscope.widgets.shell.sheet import printables, sheet_of
+from riftscope.widgets.shell.window import MainWindow
 from support.driver import array_of, near, pixels
 from support.files import table
 
@@ -78,6 +81,13 @@ def test_a_view_is_alike_in_every_form(gui, copy_example, run, tmp_path, view):
     assert rows
     assert all(row["synthetic"] == "true" and row["series"] for row in rows)
     assert not {"x", "Value", ""} & set(rows[0])
+
+
+def test_a_figure_leaves_nothing_for_the_garbage_collector(gui, built_krafla):
+    with shown_view(built_krafla, "review", SIZE) as (shown, _):
+        assert "parent." not in shiboken6.dump(QApplication.primaryScreen())
+    assert not shiboken6.isValid(shown)
+    assert not [each for each in QApplication.allWidgets() if isinstance(each, MainWindow)]
 
 
 def test_the_numbers_are_the_projects(gui, built_krafla, run, tmp_path):

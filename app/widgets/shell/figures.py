@@ -2,11 +2,11 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ...core.errors import RiftscopeError
@@ -107,6 +107,13 @@ def _turn_to(session: Session, view: str, subject: Subject) -> None:
         session.prefer(f"depth {sliced.id}", subject.depth_km)
 
 
+def _dispose(widget: QWidget) -> None:
+    """Now, and in Qt's order: the garbage collector's is not safe."""
+    widget.close()
+    widget.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
 @contextmanager
 def shown_view(
     folder: Path,
@@ -118,14 +125,14 @@ def shown_view(
     """The view with nothing left to load, and whether its data are synthetic."""
     application(dark)
     with ExitStack() as stack:
-        window = stack.enter_context(closing(MainWindow(Preferences(remember=False))))
+        stack.callback(_dispose, window := MainWindow(Preferences(remember=False)))
         if not window.open_project(folder) or (session := window.session) is None:
             raise RiftscopeError(window.banner.message.text())
         session.remembers_views = False
         _turn_to(session, view, subject)
-        shown = (
-            window if view == "window" else stack.enter_context(closing(VIEW_MAKERS[view](session)))
-        )
+        shown: QWidget = window
+        if view != "window":
+            stack.callback(_dispose, shown := VIEW_MAKERS[view](session))
         shown.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
         shown.resize(QSize(*size) if shown is window else QSize(*size).boundedTo(_LAID_OUT_AT_MOST))
         shown.show()

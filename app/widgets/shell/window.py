@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QMenu, QStackedWidget
 
 from ...core.errors import RiftscopeError
@@ -60,7 +60,8 @@ class MainWindow(QMainWindow):
         self.welcome.project_chosen.connect(self.open_project)
         self.jobs.failed.connect(self.banner.warn)
         if not self.restoreGeometry(preferences.blob("geometry")):
-            self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
+            # Not `self.screen()`: PySide would delete the screen along with the window.
+            self.resize(QGuiApplication.primaryScreen().availableSize().boundedTo(_FIRST_SIZE))
         self._show_project()
 
     def _build_menus(self) -> None:
