@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Each core has its own test process, so threads within one would only compete.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test check bench pictures check-install frozen setup
+.PHONY: demo test soak check bench pictures check-install frozen setup
 
 demo: setup  ## Open the workstation on the example
 	$(BIN)/riftscope demo
 
 test: setup  ## Run the tests; ARGS goes to pytest
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) -m "not soak" $(ARGS)
+
+soak: setup  ## Kill the process 200 times, and make 2,000 random gestures
+	$(PYTEST) -m soak $(ARGS)
 
 check: setup  ## Lint, types and import contracts
 	$(BIN)/ruff check .

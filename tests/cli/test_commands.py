@@ -117,8 +117,8 @@ def same(run, first, second, name, *flags):
             )
 
 
-def test_csv_tables_come_back_as_they_left(krafla, run, tmp_path):
-    run("mechanisms", krafla)
+def test_csv_tables_come_back_as_they_left(copy_example, run, tmp_path):
+    krafla = copy_example("krafla-fitted")
     for name in TABLES:
         run("export", krafla, name, tmp_path / f"{name}.csv")
     grid = "Krafla 3-D (synthetic)"

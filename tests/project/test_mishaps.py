@@ -40,6 +40,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="it needs fork, limits or 
 
 
 @posix
+@pytest.mark.soak
 def test_200_kills_lose_no_acknowledged_edit(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "support.killing", tmp_path, "200"],

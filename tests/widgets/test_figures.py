@@ -70,7 +70,7 @@ def test_a_view_is_alike_in_every_form(gui, copy_example, run, tmp_path, view):
             sheet.write(tmp_path / f"a.{suffix}", 192.0)
     picture = array_of(QImage(str(tmp_path / "a.png")))
     assert picture.shape[:2] == (2 * SIZE[1], 2 * SIZE[0])
-    assert len(np.unique(picture[32::3].reshape(-1, 3), axis=0)) > 50
+    assert len(np.unique(picture[32::3] @ (2**16, 2**8, 1))) > 50
     for name in ("a.svg", "a.pdf"):
         apart = np.abs(blurred(picture) - blurred(drawn_by_others(tmp_path / name)))
         assert apart.mean() < 0.3 * (255 - picture).mean(), name

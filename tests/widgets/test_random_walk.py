@@ -24,6 +24,7 @@ def live_widgets():
     return [type(each).__name__ for each in QApplication.topLevelWidgets()]
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(
     ("example", "workspaces", "gestures"),
     [

@@ -31,12 +31,12 @@ def write_csv(rows: Rows, stream: TextIO, synthetic: bool = False) -> int:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return "" if value != value else f"{value + 0.0:.12g}"
     if isinstance(value, str):
         return f"'{value}" if FORMULA.match(value) else value
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, float):
-        return "" if value != value else f"{value + 0.0:.12g}"
     return value
 
 

@@ -111,7 +111,10 @@ class ArrayView(View):
         labels = [(row, name.rpartition(".")[2]) for row, name in enumerate(record.names)]
         self.traces.getAxis("left").setTicks([labels[:: len(labels) // _MOST_LABELS + 1]])
         self.traces.set_titles(f"s after {format_time(record.start_ns, 3)[11:]}", "")
-        self.beam.column_titles = self.traces.column_titles = self.traces.titles[0], "Amplitude"
+        self.beam.column_titles = self.traces.column_titles = (
+            self.traces.titles[0],
+            "Amplitude (RMS of each record)",
+        )
         window_s = record.scales.window_s
         last_s = min(time_s[-1], record.window_s + (5.0 if window_s > 5.0 else 10.0) * window_s)
         self.traces.show_series(
@@ -119,6 +122,7 @@ class ArrayView(View):
             refit=refit,
         )
         caption = f"Beam of {len(rows)}, {record.scales.low_hz:g}–{record.scales.high_hz:g} Hz"
+        caption += ", records scaled to one RMS"
         self.beam.show_series(
             [Series(time_s, summed, "accent", title="Beam")], caption, refit=self.look.held is None
         )

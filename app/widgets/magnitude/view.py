@@ -43,24 +43,29 @@ from ..common.theme import theme
 from ..common.view import View
 from .plots import SpectrumPlot, WindowPlot
 
-_COLUMNS: list[Column[StationMagnitude]] = [
-    Column("", attrgetter("used"), "MM", tip="Use the station in the magnitude", is_switch=True),
-    Column("Station", lambda row: f"{row.station.rpartition('.')[2]} {row.wave}", "MMMM P"),
-    Column("km", attrgetter("distance_km"), "000.0", ".1f", "Hypocentral distance"),
-    Column("Mag", attrgetter("value"), "−0.00", ".2f"),
-    Column(
-        "Measured",
-        attrgetter("measured"),
-        "0.00e−00",
-        ".3g",
-        "Amplitude in mm, duration in s, or plateau in m s",
-    ),
-    Column(
-        "",
-        lambda row: row.reason or (row.corner_hz and f"corner {row.corner_hz:.1f} Hz") or "",
-        "M" * 30,
-    ),
-]
+_MEASURED = {
+    "ML": ("Peak (mm)", "Wood-Anderson amplitude"),
+    "Md": ("Coda (s)", "Duration"),
+    "Mw": ("Ω₀ (m s)", "Plateau of the displacement spectrum"),
+}
+
+
+def _columns(scale: str) -> list[Column[StationMagnitude]]:
+    title, tip = _MEASURED[scale]
+    return [
+        Column(
+            "", attrgetter("used"), "MM", tip="Use the station in the magnitude", is_switch=True
+        ),
+        Column("Station", lambda row: f"{row.station.rpartition('.')[2]} {row.wave}", "MMMM P"),
+        Column("km", attrgetter("distance_km"), "000.0", ".1f", "Hypocentral distance"),
+        Column("Mag", attrgetter("value"), "−0.00", ".2f"),
+        Column(title, attrgetter("measured"), "0.00e−00", ".3g", tip),
+        Column(
+            "",
+            lambda row: row.reason or (row.corner_hz and f"corner {row.corner_hz:.1f} Hz") or "",
+            "M" * 30,
+        ),
+    ]
 
 
 def _summary(magnitude: Magnitude) -> str:
@@ -121,7 +126,7 @@ class MagnitudeView(View):
             toolbar.addWidget(widget)
         self.summary.setContentsMargins(8, 4, 8, 6)
         self.column.addWidget(self.summary)
-        self.grid, self.spread = Grid(_COLUMNS, sort_by=2), ScatterPlot()
+        self.grid, self.spread = Grid(_columns(SCALES[0]), sort_by=2), ScatterPlot()
         self.window_plot, self.spectrum = WindowPlot(), SpectrumPlot()
         self.grid.flag = lambda row: (
             (None, None) if row.used and not row.reason else (theme().faint, row.reason or None)
@@ -220,6 +225,8 @@ class MagnitudeView(View):
             else None
         )
         self.reset.setEnabled(bool(changed and (changed.end_ns or changed.corner_hz)))
+        self.grid.columns = _columns(scale)
+        self.grid.horizontalHeader().viewport().update()
         self.grid.show_items(rows)
         self.grid.mark_current(lambda row: current is not None and row is current.row)
         dots = [
