@@ -42,6 +42,11 @@ def timed(work, items):
     return seconds
 
 
+def pace_ms():
+    """The time of a fixed sum, which shows how fast a shared machine is running just now."""
+    return 1000 * min(timed(lambda _: sum(n * n for n in range(10**6)), range(3)))
+
+
 def krafla():
     return build_example("krafla", SCRATCH / "krafla")
 

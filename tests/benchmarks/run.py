@@ -13,7 +13,7 @@ import scale
 import surface
 import teleseisms
 import tomography
-from harness import SCRATCH
+from harness import SCRATCH, pace_ms
 
 from riftscope.widgets.display import virtual_display
 
@@ -48,7 +48,7 @@ if __name__ == "__main__":
     try:
         with virtual_display(required=True):
             for name, benchmark in chosen(sys.argv[1:]).items():
-                print(f"[{name}]", flush=True)
+                print(f"[{name}]  pace {pace_ms():.0f} ms", flush=True)
                 benchmark()
     finally:
         shutil.rmtree(SCRATCH)

@@ -122,11 +122,11 @@ def _plane(normal: Floats, slip: Floats) -> NodalPlane:
 
 def kagan_angles_deg(normals: Floats, slips: Floats, other: DoubleCouple) -> Floats:
     """Kagan angles from many double couples to one."""
-    tension = (normals + slips) @ other.t_axis / np.sqrt(2.0)
-    pressure = (normals - slips) @ other.p_axis / np.sqrt(2.0)
-    null = np.cross(normals, slips) @ np.cross(other.normal, other.slip)
+    theirs = np.array([other.normal, other.slip])
+    (nn, ns), (sn, ss) = theirs @ normals.T, theirs @ slips.T
+    null = nn * ss - ns * sn
     # The trace of the rotation, for the best of the four symmetric settings of the axes.
-    trace = np.maximum(np.abs(tension + pressure) + null, np.abs(tension - pressure) - null)
+    trace = np.maximum(np.abs(nn + ss) + null, np.abs(ns + sn) - null)
     angles: Floats = np.degrees(np.arccos(np.clip((trace - 1.0) / 2.0, -1.0, 1.0)))
     return angles
 

@@ -113,7 +113,7 @@ class ArrayView(View):
         self.traces.set_titles(f"s after {format_time(record.start_ns, 3)[11:]}", "")
         self.beam.column_titles = self.traces.column_titles = (
             self.traces.titles[0],
-            "Amplitude (RMS of each record)",
+            "Amplitude (counts)",
         )
         window_s = record.scales.window_s
         last_s = min(time_s[-1], record.window_s + (5.0 if window_s > 5.0 else 10.0) * window_s)
@@ -121,8 +121,9 @@ class ArrayView(View):
             [*series, Series([0.05 * last_s, 0.95 * last_s], [-0.4, len(rows) - 0.6], style="")],
             refit=refit,
         )
-        caption = f"Beam of {len(rows)}, {record.scales.low_hz:g}–{record.scales.high_hz:g} Hz"
-        caption += ", records scaled to one RMS"
+        caption = (
+            f"Beam of {len(rows)} in counts, {record.scales.low_hz:g}–{record.scales.high_hz:g} Hz"
+        )
         self.beam.show_series(
             [Series(time_s, summed, "accent", title="Beam")], caption, refit=self.look.held is None
         )

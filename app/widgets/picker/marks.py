@@ -3,7 +3,7 @@
 from functools import cache
 
 from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from ...workflows.review import Reading
 from ..common.painting import shown, small_font, text_at
@@ -22,6 +22,15 @@ def _dotted(colour: str, detailed: bool) -> QPen:
     line = QPen(shade(colour, 0.75))
     line.setDashPattern([2.0, 3.0] if detailed else [1.0, 2.0])
     return line
+
+
+def _outline(painter: QPainter, box: QRectF, colour: QColor) -> None:
+    """As four fills, which take a fraction of a smoothed stroke's time."""
+    left, top, width, height = box.x() - 0.5, box.y() - 0.5, box.width(), box.height()
+    for x in (left, left + width):
+        painter.fillRect(QRectF(x, top, 1.0, height + 1.0), colour)
+    for y in (top, top + height) if width > 1.0 else ():
+        painter.fillRect(QRectF(left + 1.0, y, width - 1.0, 1.0), colour)
 
 
 class Marks:
@@ -72,8 +81,7 @@ class Marks:
         colour = theme().wave(pick.wave) if pick.enabled else theme().faint
         spread = QRectF(bounds[0], self._top, bounds[1] - bounds[0], height)
         if pick.automatic:
-            painter.setPen(pen(colour, alpha=0.55))
-            painter.drawRect(spread.adjusted(0.0, 1.0, 0.0, -1.0))
+            _outline(painter, spread.adjusted(0.0, 1.0, 0.0, -1.0), shade(colour, 0.55))
         elif spread.width() > 2.0:
             painter.fillRect(spread, shade(colour, 0.16 if detailed else 0.25))
         thick = not pick.automatic and (current or not detailed)

@@ -180,7 +180,7 @@ class PickerView(View):
             window = section_window(review, self.loader.records)
             section.reference_ns = review.bundle.time_ns if is_shifted else self.zoom.reference_ns
             section.axis_title = (
-                f"s after {alignment[-1]}, as {'picked or else ' * ('Picked' in alignment)}predicted"
+                f"s after {alignment[-1]}, {'picked or ' * ('Picked' in alignment)}predicted"
                 if alignment != "Origin"
                 else "reduced time (s)"
                 if is_shifted

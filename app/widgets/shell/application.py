@@ -1,6 +1,5 @@
 """Starting Qt and the window."""
 
-import builtins
 import gc
 import signal
 import sys
@@ -27,8 +26,6 @@ def application(dark: bool = True) -> QApplication:
         existing.setStyle("Fusion")
         QLocale.setDefault(QLocale.c())  # a decimal point everywhere, as in the files
         sys.setswitchinterval(0.001)  # a job must not hold up a repaint for long
-        # PySide reads the source of every module imported after it, for a feature not used here.
-        builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
     if gc.isenabled():
         _collect_garbage_here(existing)
