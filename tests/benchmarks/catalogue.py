@@ -1,6 +1,5 @@
 """A synthetic catalogue of a million events, in a window of its own process."""
 
-import resource
 import shutil
 import subprocess
 import sys
@@ -8,7 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import SCRATCH, report, timed, window_on
+from harness import SCRATCH, peak_mb, report, timed, window_on
 
 from riftscope import Project
 from support import swarms
@@ -55,9 +54,7 @@ def in_window(folder, launched):
     report("  a lasso to the redrawn views", timed(lasso, range(8)), 0.2)
     gui.keys("Ctrl+D")
     report("  the statistics workspace", timed(gui.keys, ["Ctrl+9"]))
-    print(
-        f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB  target 2000"
-    )
+    print(f"  peak memory {peak_mb():.0f} MB  target 2000")
     gui.close()
 
 

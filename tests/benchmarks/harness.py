@@ -47,6 +47,11 @@ def pace_ms():
     return 1000 * min(timed(lambda _: sum(n * n for n in range(10**6)), range(3)))
 
 
+def peak_mb():
+    """Of this process alone, which the resource module cannot tell. On Linux."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+
+
 def krafla():
     return build_example("krafla", SCRATCH / "krafla")
 
@@ -57,14 +62,20 @@ def window_on(folder):
     return Driver().open(folder, size=(1920, 1200))
 
 
+# A child's peak memory starts from its parent's size, so a small process stands between.
+_MEASURING = """
+import os, subprocess, sys, time
+started = time.perf_counter()
+child = subprocess.Popen(sys.argv[1:], stdout=sys.stderr)
+_, status, usage = os.wait4(child.pid, 0)
+print(time.perf_counter() - started, usage.ru_maxrss / 1024)
+sys.exit(status != 0)
+"""
+
+
 def command(*words):
     """Seconds from launch to exit, peak memory in MB, and what `riftscope` printed."""
-    started = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as printed:
-        process = subprocess.Popen(
-            [sys.executable, "-m", "riftscope", *map(str, words)], stdout=printed, stderr=printed
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        printed.seek(0)
-        assert status == 0, printed.read()
-        return time.perf_counter() - started, usage.ru_maxrss / 1024, printed.read()
+    line = [sys.executable, "-c", _MEASURING, sys.executable, "-m", "riftscope", *map(str, words)]
+    done = subprocess.run(line, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return *map(float, done.stdout.split()), done.stderr

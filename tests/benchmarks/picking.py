@@ -1,7 +1,6 @@
 """Launching, the picker, location and mechanisms."""
 
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -10,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from harness import SCRATCH, beside, krafla, report, timed, window_on
+from harness import SCRATCH, beside, krafla, peak_mb, report, timed, window_on
 from peers import python_with
 
 from riftscope import Project
@@ -291,9 +290,7 @@ def month():
     )
     report("A day, first read", timed(lambda n: show(n * 86_400, 86_000), range(30)))
     report("The whole month, once read", timed(lambda n: show(n, 29.9 * 86_400), range(3)))
-    print(
-        f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB (target 1000)"
-    )
+    print(f"Peak memory {peak_mb():.0f} MB (target 1000)")
     gui.close()
 
 

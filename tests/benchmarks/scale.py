@@ -1,4 +1,4 @@
-"""Batches on one core, on all, and on a Dask cluster: python tests/benchmarks/scale.py [NAME...]"""
+"""Batches on one core, on all, and on a Dask cluster."""
 
 import os
 import shutil
@@ -111,11 +111,3 @@ def example():
 
 
 QUICK, SLOW = (ten_thousand,), (example, mechanisms, hundred_thousand)
-
-if __name__ == "__main__":
-    try:
-        for benchmark in (*QUICK, *SLOW):
-            if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
-                benchmark()
-    finally:
-        shutil.rmtree(SCRATCH)
