@@ -126,6 +126,9 @@ class VelocityGrid:
         values = self.fields[field]
         sides = [neighbours(self.depth_km, depth_km), neighbours(self.y, y)]
         sides.append(neighbours(self.x, x))
+        places = [side[0][0] for side in sides]
+        if np.prod([each.size for each in places]) == np.broadcast(*places).size > 1:
+            return _sample_mesh(values, sides)
         total = np.zeros(())
         for (k, wk), (j, wj), (i, wi) in product(*sides):
             weight = wk * wj * wi
@@ -156,6 +159,18 @@ def neighbours(nodes: Floats, positions: ArrayLike) -> list[tuple[np.ndarray, Fl
     share = (at - nodes[below]) / (nodes[below + 1] - nodes[below])
     share = np.where((share < -1e-9) | (share > 1 + 1e-9), np.nan, np.clip(share, 0.0, 1.0))
     return [(below, 1.0 - share), (below + 1, share)]
+
+
+def _sample_mesh(values: Floats, sides: list[list[tuple[np.ndarray, Floats]]]) -> Floats:
+    """Where each coordinate runs along its own axis, as in a slice, they are taken in turn."""
+    places = [side[0][0] for side in sides]
+    for axis in sorted(range(3), key=lambda axis: places[axis].size):
+        shape, total = [-1 if each == axis else 1 for each in range(3)], np.zeros(())
+        for index, weight in sides[axis]:
+            share = weight.reshape(shape)
+            total = total + np.where(share == 0.0, 0.0, share * values.take(index.ravel(), axis))
+        values = total
+    return np.asarray(values[tuple(np.arange(each.size).reshape(each.shape) for each in places)])
 
 
 def unpadded(nodes: Floats) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -33,7 +34,7 @@ _TEXTS = ("name", "type", "comment", "magnitude_type")
 def event_columns(project: Project, event_id: int | None = None) -> dict[str, np.ndarray]:
     """Of all events in order of time, or of one. All but "id" are floats, with NaN for missing."""
     one = () if event_id is None else (event_id,)
-    sparse = {name: sql for name, sql in _SPARSE.items() if one or _has_any(project, sql)}
+    sparse = _SPARSE if one else _filled(project)
     packed = " + ".join(f"{1 << bit} * ({sql})" for bit, sql in enumerate(_FLAGS.values()))
     wanted = {**_OF_EVENT, **sparse, "flags": packed}
     query = (
@@ -60,9 +61,15 @@ def event_columns(project: Project, event_id: int | None = None) -> dict[str, np
     return columns | {name: (flags >> bit & 1).astype(float) for bit, name in enumerate(_FLAGS)}
 
 
-def _has_any(project: Project, column: str) -> bool:
-    table = "origins o" if column.startswith("o.") else "events e"
-    return bool(project._query(f"SELECT 1 FROM {table} WHERE {column} NOTNULL LIMIT 1"))
+def _filled(project: Project) -> dict[str, str]:
+    """The sparse columns that hold a value, found in one pass over each table."""
+    filled: dict[str, str] = {}
+    for table in ("origins o", "events e"):
+        own = {name: sql for name, sql in _SPARSE.items() if sql[0] == table[-1]}
+        counts = ", ".join(f"count({sql})" for sql in own.values())
+        (row,) = project._query(f"SELECT {counts} FROM {table}")
+        filled |= dict(compress(own.items(), row))
+    return filled
 
 
 def text_column(project: Project, name: str, event_ids: Sequence[int]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.interpolate import RegularGridInterpolator
 
 from riftscope import RiftscopeError, Station
 from riftscope.core.location import locate
@@ -221,3 +222,19 @@ def test_a_station_without_a_ray_is_reported_and_takes_no_part():
     assert np.abs(miss_km(origin, source)).max() < 0.005
     assert origin.notes == ("Left out because no ray was found: FAR P, FAR S.",)
     assert [each[1:3] for each in origin.arrivals[-2:]] == [(None, 0.0)] * 2
+
+
+@pytest.mark.parametrize(
+    "shapes", [((9,), (7, 1), ()), ((), (9,), (7, 1)), ((4, 1, 1), (5,), (3, 1))]
+)
+def test_a_slice_has_scipys_values_and_keeps_its_holes(shapes):
+    rng = np.random.default_rng(0)
+    axes = [np.sort([0.0, 1.0, *rng.uniform(0, 1, count)]) for count in (3, 4, 5)]
+    values = rng.uniform(3, 6, [len(each) for each in axes[::-1]])
+    values[2, 3, 1] = np.nan
+    grid = VelocityGrid(*axes, {"vp_km_s": values}, GridFrame(0, 0))
+    x, y, depth_km = (rng.uniform(0, 1.1 if shape else 1, shape) for shape in shapes)
+    theirs = RegularGridInterpolator(axes[::-1], values, bounds_error=False)((depth_km, y, x))
+    np.testing.assert_allclose(grid.sample("vp_km_s", x, y, depth_km), theirs)
+    beside_hole = grid.sample("vp_km_s", axes[0], axes[1][:, None], axes[2][2])
+    np.testing.assert_array_equal(beside_hole, values[2])
