@@ -110,7 +110,12 @@ class Wanderer(Driver):
         ]
 
     def _somewhere(self, widget):
-        return self.rng.randrange(widget.width() or 1), self.rng.randrange(widget.height() or 1)
+        window = widget.window()  # a panel that scrolls can reach beyond it
+        box = widget.rect() & window.rect().translated(-widget.mapTo(window, QPoint()))
+        return tuple(
+            start + self.rng.randrange(max(length, 1))
+            for start, length in ((box.x(), box.width()), (box.y(), box.height()))
+        )
 
     def _point(self):
         if not (plots := self._on_show(Printable)):
@@ -139,14 +144,15 @@ class Wanderer(Driver):
 
     def _leave_dialogs(self):
         """Half are accepted as they stand. No file is ever chosen."""
-        had_one = False
+        tries = 0
         while shown := QApplication.activePopupWidget() or QApplication.activeModalWidget():
-            had_one = True
+            tries += 1
+            assert tries < 100, f"{shown} {shown.windowTitle()!r} does not close"
             accepts = not isinstance(shown, QFileDialog) and self.rng.random() < 0.5
             key = "Return" if accepts and shown.isModal() and self._is_harmless(shown) else "Escape"
             QTest.keySequence(shown.focusWidget() or shown, QKeySequence(key))
             self.settle()
-        if had_one and not self.window.isActiveWindow():
+        if tries and not self.window.isActiveWindow():
             self.window.activateWindow()
             assert QTest.qWaitForWindowActive(self.window)
 
