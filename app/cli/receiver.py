@@ -81,7 +81,7 @@ def compute(
     work = partial(computing.compute_receiver_functions, events=event, stations=station)
     with Project(folder) as project:
         found = run_batch(project, ReceiverSettings, flags, work)
-        names = ("station distance_deg back_azimuth_deg slowness_s_km snr fit used reason").split()  # noqa: SIM905
+        names = "station distance_deg back_azimuth_deg slowness_s_km snr fit used reason".split()  # noqa: SIM905
         rows = [(each.name, *(getattr(each, name) for name in names)) for each in found]
         print_csv([("event", *names), *rows], project.synthetic)
     warn(computing.summarise(found))
@@ -99,7 +99,7 @@ def stack(
     flags: dict[str, Any],
 ) -> None:
     """Print the stacks of the accepted receiver functions, with one sigma."""
-    rows: list[Any] = [("station group gauss count time_s radial sigma transverse").split()]  # noqa: SIM905
+    rows: list[Any] = ["station group gauss count time_s radial sigma transverse".split()]  # noqa: SIM905
     with Project(folder) as project:
         kept_settings(project, StackSettings, flags)
         for name in gathers.named_stations(project, station):
@@ -163,7 +163,7 @@ def invert(
         )
         found = run_batch(project, JointSettings, flags, work)
         depths = [each.depths_km(project_settings(project, JointSettings)) for each in found]
-        names = ("station group functions periods explained dispersion_rms_km_s").split()  # noqa: SIM905
+        names = "station group functions periods explained dispersion_rms_km_s".split()  # noqa: SIM905
         titles = [
             f"{each.removesuffix(' km/s').lower().replace(' ', '_')}_km" for each in depths[0]
         ]

@@ -134,7 +134,7 @@ def build(project: Project, progress: Progress) -> tuple[Edit, Model]:
     profiles = {code: true_profile(code).nodes("S", 0.0) for code in SITES}
     write_truth(
         project,
-        ("station depth_km vs_km_s"),
+        "station depth_km vs_km_s",
         [(c, *row) for c, rows in profiles.items() for row in rows],
     )
     return edit, model

@@ -40,11 +40,11 @@ def read_receiver_function(source: Source, trace: Any, network: str, code: str) 
         (not 0.0 < (slowness or 0.0) < 0.15, f"USER4 must be its slowness in s/km, not {slowness}"),
         (
             not start_s < 0.0 < start_s + trace.stats.npts * trace.stats.delta - 1.0,
-            ("P must lie at time 0"),
+            "P must lie at time 0",
         ),
         (
             not (np.isfinite(trace.data).all() and trace.data.any()),
-            ("its samples are flat or no numbers"),
+            "its samples are flat or no numbers",
         ),
     ):
         if is_wrong:

@@ -40,7 +40,7 @@ class Project:
             if not create:
                 is_packed = self.folder.suffix.lower() == ".zip"
                 advice = (
-                    ("Unzip it, and open the folder") if is_packed else "Importing files makes one"
+                    "Unzip it, and open the folder" if is_packed else "Importing files makes one"
                 )
                 raise ProjectError(f"{folder}: there is no project here. {advice}.")
             try:

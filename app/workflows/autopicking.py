@@ -20,7 +20,7 @@ from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
 from ..project.queries import event_summaries
-from .batch import EventTasks, Outcome, chosen_ids
+from .batch import EventTasks, Outcome, chosen_ids, sole_id
 from .locating import Locator, prefer_origin, project_locator
 from .onsets import Finders, network_grid, onset_finders, records_on_worker, scan
 from .options import keep_settings, project_settings
@@ -81,7 +81,7 @@ def autopick_events(
     picked = map_tasks(partial(_pick, locator, settings), tasks, "Picking", progress, executor)
 
     edit = Edit(f"Pick {counted(len(picked), 'event')} automatically")
-    edit.event_id = event_ids[0] if len(event_ids) == 1 else None
+    edit.event_id = sole_id(event_ids)
     outcomes, changes = list[Outcome[list[Pick]]](), list[tuple[EventBundle, EventBundle]]()
     for outcome, before in picked:
         if before is not None:

@@ -69,8 +69,12 @@ def chosen_events(project: Project, names: Sequence[str] | None) -> list[EventBu
     return [event_bundle(project, event) for event in named_events(project, names)]
 
 
+def sole_id(event_ids: Sequence[int]) -> int | None:
+    return event_ids[0] if len(event_ids) == 1 else None
+
+
 def sole_event_id(bundles: Sequence[EventBundle]) -> int | None:
-    return bundles[0].event.id if len(bundles) == 1 else None
+    return sole_id([each.event.id for each in bundles])
 
 
 @dataclass(frozen=True)

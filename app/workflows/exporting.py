@@ -93,7 +93,7 @@ class ExportReport:
         return (
             warning
             if self.file == "-"
-            else (f"Wrote {counted(self.count, 'record')} to {self.file}.{warning}")
+            else f"Wrote {counted(self.count, 'record')} to {self.file}.{warning}"
         ).strip()
 
 

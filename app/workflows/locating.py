@@ -35,7 +35,7 @@ from ..core.traveltime.teleseismic import TeleseismSettings
 from ..core.wording import counted
 from ..formats.contents import EventBundle
 from ..project import Edit, Project
-from .batch import Outcome, bundles_of, chosen_ids, renumbered
+from .batch import Outcome, bundles_of, chosen_ids, renumbered, sole_id
 from .ground import ground_surface, project_reliefs
 from .models import find_model, location_model, model_medium, station_delays
 from .options import keep_settings, project_settings
@@ -269,7 +269,7 @@ def locate_events(
     edit = Edit(f"Locate {counted(len(fresh), 'event')}")
     for origin in fresh:
         prefer_origin(edit, origin)
-    edit.event_id = event_ids[0] if len(event_ids) == 1 else None
+    edit.event_id = sole_id(event_ids)
     return keep_settings(project, settings, edit), outcomes
 
 

@@ -21,7 +21,7 @@ class ArraySettings(Settings):
     """How an array's records are processed. What is unset suits a distant or a local event."""
 
     array: str | None = setting(
-        None, "Array", ("A named one. Unset, all stations."), empty="all stations"
+        None, "Array", "A named one. Unset, all stations.", empty="all stations"
     )
     low_hz: float | None = setting(None, "Filter from", "Unset, 0.5 or 2.", "Hz", (0.001, 1000.0))
     high_hz: float | None = setting(None, "Filter to", "Unset, 2 or 10.", "Hz", (0.002, 5000.0))
@@ -68,7 +68,7 @@ class DelaySettings(Settings):
 
     station: str | None = setting(None, "Station", "Whose delay is wanted.")
     reference: str | None = setting(
-        None, "Against", ("Another station. Unset, the network's mean."), empty="the network's mean"
+        None, "Against", "Another station. Unset, the network's mean.", empty="the network's mean"
     )
     times: str = setting(
         "either",

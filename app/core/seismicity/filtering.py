@@ -32,16 +32,16 @@ class EventFilter(Settings):
 
     start: str | None = setting(None, "From", "Such as 2024-02-01 12:30.", "UTC", empty="the first")
     end: str | None = setting(
-        None, "To", ("Events at this very time are left out."), "UTC", empty="the last"
+        None, "To", "Events at this very time are left out.", "UTC", empty="the last"
     )
     least_magnitude: float | None = setting(
-        None, ("Least magnitude"), "As given.", "", (-10.0, 11.0), empty="least"
+        None, "Least magnitude", "As given.", "", (-10.0, 11.0), empty="least"
     )
     largest_magnitude: float | None = setting(
         None, "Largest magnitude", "As given.", "", (-10.0, 11.0), empty="most"
     )
     least_depth_km: float | None = setting(
-        None, ("Least depth"), "As shown.", "km", (-10.0, 800.0), empty="least"
+        None, "Least depth", "As shown.", "km", (-10.0, 800.0), empty="least"
     )
     largest_depth_km: float | None = setting(
         None, "Largest depth", "As shown.", "km", (-10.0, 800.0), empty="most"
@@ -50,31 +50,31 @@ class EventFilter(Settings):
         False, "Depths below the ground", "Or the seafloor; not below sea level."
     )
     largest_rms_s: float | None = setting(
-        None, "Largest RMS", ("Of the origin."), "s", (0.0, 1000.0), empty="any RMS"
+        None, "Largest RMS", "Of the origin.", "s", (0.0, 1000.0), empty="any RMS"
     )
     largest_gap_deg: float | None = setting(
-        None, ("Largest gap"), "In azimuth.", "°", (0.0, 360.0), empty="any gap"
+        None, "Largest gap", "In azimuth.", "°", (0.0, 360.0), empty="any gap"
     )
     largest_erh_km: float | None = setting(
-        None, ("Largest ERH"), "One sigma.", "km", (0.0, 1e4), empty="any ERH"
+        None, "Largest ERH", "One sigma.", "km", (0.0, 1e4), empty="any ERH"
     )
     largest_erz_km: float | None = setting(
-        None, ("Largest ERZ"), "One sigma.", "km", (0.0, 1e4), empty="any ERZ"
+        None, "Largest ERZ", "One sigma.", "km", (0.0, 1e4), empty="any ERZ"
     )
     least_picks: int | None = setting(
-        None, ("Fewest picks"), "Used or not.", "", (0, 10**6), empty="any picks"
+        None, "Fewest picks", "Used or not.", "", (0, 10**6), empty="any picks"
     )
     least_score: float | None = setting(
         None,
         "Least score",
-        ("The catalogue's own measure of quality."),
+        "The catalogue's own measure of quality.",
         "",
         (-1e30, 1e30),
         empty="any score",
     )
     group: str | None = setting(None, "Group", "Only the events of this named group.")
     box: str | None = setting(
-        None, "Box", ("SOUTH,NORTH,WEST,EAST in degrees, east positive."), empty="anywhere"
+        None, "Box", "SOUTH,NORTH,WEST,EAST in degrees, east positive.", empty="anywhere"
     )
     polygon: str | None = setting(None, "Polygon", "Its corners as LATITUDE,LONGITUDE;…")
     section_polygon: str | None = setting(

@@ -21,13 +21,13 @@ class StructureSettings(Settings):
     model: str | None = setting(
         None,
         "Model",
-        ("A 1-D model of the project, ak135 or PREM. Unset: the location model, or else ak135."),
+        "A 1-D model of the project, ak135 or PREM. Unset: the location model, or else ak135.",
         empty="the location model",
     )
     path_model: str | None = setting(
         None,
         "Path model",
-        ("Along the paths and under the stations, if not as at the source."),
+        "Along the paths and under the stations, if not as at the source.",
         empty="the same",
     )
     flatten: bool = setting(True, "Earth flattening", "Allows for the Earth's curvature.")

@@ -29,7 +29,7 @@ class SlidingPanel(View):
         self.look, row = session.shared(ArrayLook), QHBoxLayout()
         self.charts = [
             Chart("Time (s)", title)
-            for title in ("Semblance", ("Back azimuth (°)"), "Slowness (s/km)")
+            for title in ("Semblance", "Back azimuth (°)", "Slowness (s/km)")
         ]
         for chart in self.charts:
             chart.box.clicked.connect(lambda pixels, chart=chart: self._move_window(chart, pixels))

@@ -69,7 +69,7 @@ class ScatterPlot(Plot):
             "Label": "name",
             across: "x",
             up: "y",
-            (f"Error of {up}"): "error",
+            f"Error of {up}": "error",
             "Used": "counts",
         }
         yield Table(

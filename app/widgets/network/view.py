@@ -77,7 +77,7 @@ _COLUMNS: list[Column[Entry]] = [
         lambda each: sum(len(r.residual_s) for r in each.residuals.values()),
         "0000",
         "d",
-        ("Picks with a residual"),
+        "Picks with a residual",
     ),
     Column(
         "P res", lambda each: each.means_s.get("P"), "−0.000", "+z.3f", "The mean residual in s"

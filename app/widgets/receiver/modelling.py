@@ -86,7 +86,7 @@ class ProfilePanel(View):
         self.editor.show_profile(
             inverting.trial_profile(project),
             others,
-            (f"{key[0]}: trial in blue, result in orange") * bool(found),
+            f"{key[0]}: trial in blue, result in orange" * bool(found),
             refit=refit,
             deepest_km=_SHOWN_KM,
         )

@@ -82,7 +82,7 @@ class ExchangeCommands(QObject):
                     ask, "Where are the waveforms now?", "folder", self._relink
                 ),
                 "project.pack": partial(
-                    ask, ("Pack the project"), "new", self._pack, ["Zip (*.zip)"]
+                    ask, "Pack the project", "new", self._pack, ["Zip (*.zip)"]
                 ),
                 "project.check": self._check,
                 "project.station_codes": self._station_codes,

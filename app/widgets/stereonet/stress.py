@@ -58,7 +58,7 @@ class StressView(View):
             AxisNet(
                 "P and T axes",
                 session.is_synthetic,
-                ("No mechanisms yet. Mechanism › Fit all finds them."),
+                "No mechanisms yet. Mechanism › Fit all finds them.",
             ),
             Triangle(),
         )

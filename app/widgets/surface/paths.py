@@ -169,7 +169,7 @@ class CurvesPage(Page):
                 c.period_s,
                 c.velocity_km_s,
                 "faint",
-                ("Other paths"),
+                "Other paths",
                 "line faint",
                 framed=False,
                 title=c.name,

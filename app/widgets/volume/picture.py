@@ -21,7 +21,7 @@ def cut_table(name: str, centres: Sequence[Floats], values: Mapping[str, Any]) -
     """Values on a plane through a grid, at these x, y and depths."""
     places = np.broadcast_arrays(*centres)
     return Table(
-        name, {**dict(zip(("x (km)", "y (km)", ("Depth (km)")), places, strict=True)), **values}
+        name, {**dict(zip(("x (km)", "y (km)", "Depth (km)"), places, strict=True)), **values}
     )
 
 

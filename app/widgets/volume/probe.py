@@ -115,7 +115,7 @@ class ProbePanel(View):
         if kernel := self.session.probe.kernel:
             centres = Placement(kernel).plane(axis, self._node[axis]).cell_centres(_CELLS)
             yield cut_table(
-                ("Averaging kernel"), centres, {"Share": kernel.sample("kernel", *centres)}
+                "Averaging kernel", centres, {"Share": kernel.sample("kernel", *centres)}
             )
 
     def _draw_kernel(self, axis: int, painter: QPainter, viewport: Viewport) -> None:

@@ -252,7 +252,7 @@ class _Merger:
                 target.motions.append(replace(motion, event_id=event.id))
                 self._edit.put(target.motions[-1])
             elif known_motions[_ray(motion)] != motion.polarity:
-                self._findings[("ray kept the project's polarity, which differs")].append(
+                self._findings["ray kept the project's polarity, which differs"].append(
                     f"{event.name} at {motion.station}"
                 )
 

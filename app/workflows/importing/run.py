@@ -81,7 +81,7 @@ def import_files(
     merge_channels(project, read, edit, report)
     merge_corrections(project, read, edit, report)
     joined = merge_events(project, read, edit, report)
-    if report.added[("station correction")] or (
+    if report.added["station correction"] or (
         report.added["pick"] and project.has(StationCorrection)
     ):
         report.advice.append(

@@ -156,7 +156,7 @@ def _of_event(
         )
         if not settings.nearest_deg <= arc_deg <= settings.farthest_deg:
             blank = replace(
-                blank, reason=(f"outside {settings.nearest_deg:g}° to {settings.farthest_deg:g}°")
+                blank, reason=f"outside {settings.nearest_deg:g}° to {settings.farthest_deg:g}°"
             )
         elif size is not None and size < settings.least_magnitude:
             blank = replace(blank, reason=f"magnitude is under {settings.least_magnitude:g}")

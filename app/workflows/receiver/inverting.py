@@ -164,7 +164,7 @@ def _inverted(
     progress: Progress,
 ) -> ShearProfile:
     family = invert_family(
-        problem, trial, lambda done, total, text: progress(done, total, (f"{text} {station}"))
+        problem, trial, lambda done, total, text: progress(done, total, f"{text} {station}")
     )
     best, settings = family.fits[0].vs_km_s, problem.settings
     left = [each.velocity_km_s - each.predicted(problem.profile(best)) for each in problem.branches]
@@ -237,7 +237,7 @@ def adopt_profile(project: Project, found: ShearProfile) -> tuple[Edit, Model]:
     depths = np.add(profile.depth_km, station.depth_km if station else 0.0).round(4)
     model = Model(
         name=unused_model_name(
-            project, (f"Beneath {found.station}") + f", {found.group}°" * (found.group != ALL)
+            project, f"Beneath {found.station}" + f", {found.group}°" * (found.group != ALL)
         ),
         profile=replace(profile, depth_km=tuple(depths)),
         method="receiver functions",
