@@ -8,13 +8,15 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QTransform
+from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QResizeEvent, QTransform
 from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from ...core.arrays import Floats
 from .axes import colour_axes
 from .colours import ColourScale
 from .figure import PAPER_RATIO, Printable, Table, on_paper
+
+_MOST_BOX_RESIZES = 4
 
 
 @dataclass(frozen=True)
@@ -141,11 +143,33 @@ class Plot(pg.PlotWidget, Printable):
         self.plotItem.hideButtons()
         self.setMinimumSize(160, 130)
         self._fitted: QRectF | None = None
+        self._box_resizes = 0
+        """Since the view or the widget's size was last changed from outside."""
         self._pointer: QPointF | None = None
         self.held_keys = Qt.KeyboardModifier.NoModifier
         """When the mouse button last went down."""
         self.box.sigRangeChangedManually.connect(self._leave_fit)
         self.box.sigResized.connect(self._fit_again)
+        self.box.sigResized.connect(self._steady_margins)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._box_resizes = 0
+        super().resizeEvent(event)
+
+    def _steady_margins(self) -> None:
+        """A margin fits its numbers, and at equal scales these depend on the margin. The two
+        could chase each other for ever, so after a few rounds a margin may only widen.
+        """
+        self._box_resizes += 1
+        self._let_margins_narrow(self._box_resizes < _MOST_BOX_RESIZES)
+
+    def _let_margins_narrow(self, allowed: bool) -> None:
+        for side in ("left", "bottom"):
+            self.getAxis(side).style["autoReduceTextSpace"] = allowed  # setStyle would repaint
+
+    def _begin_view(self, fitted: QRectF | None) -> None:
+        self._fitted, self._box_resizes = fitted, 0
+        self._let_margins_narrow(True)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._pointer = event.position()
@@ -223,7 +247,7 @@ class Plot(pg.PlotWidget, Printable):
 
     def fit(self, region: QRectF) -> None:
         """Show a region, and keep it whole through resizing until the user moves the view."""
-        self._fitted = region
+        self._begin_view(region)
         self._fit_again()
 
     def frame(self, region: QRectF) -> None:
@@ -245,7 +269,7 @@ class Plot(pg.PlotWidget, Printable):
             self.box.setRange(self._fitted, padding=0.0)
 
     def _leave_fit(self) -> None:
-        self._fitted = None
+        self._begin_view(None)
 
     def restyle(self) -> None:
         colour_axes(self)
