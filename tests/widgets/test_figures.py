@@ -106,6 +106,24 @@ def test_the_numbers_are_the_projects(gui, built_krafla, run, tmp_path):
     )
 
 
+def test_a_maps_numbers_hold_what_is_switched_on(gui, copy_example, run, tmp_path):
+    krafla = copy_example("krafla-fitted")
+
+    def events():
+        run("figure", krafla, "map", tmp_path / "a.csv")
+        rows = table((tmp_path / "a.csv").read_text("utf-8"))
+        return {row["Event"]: row for row in rows if row["series"] == "Events"}
+
+    with Project(krafla) as project:
+        bundle = next(each for each in event_bundles(project) if each.mechanism and each.origin)
+    assert "Rake (°)" not in events()[bundle.event.name]
+    gui.open(krafla).keys("Ctrl+2", "Shift+B").close()
+    row = events()[bundle.event.name]
+    assert [float(row[title]) for title in ("Strike (°)", "Rake (°)", "ERZ (km)")] == pytest.approx(
+        [bundle.mechanism.strike_deg, bundle.mechanism.rake_deg, bundle.origin.erz_km], rel=1e-5
+    )
+
+
 def test_traces_are_lines_and_one_plot_can_be_had_alone(gui, built_krafla, run, tmp_path):
     run("figure", built_krafla, "picker", tmp_path / "a.svg", "--plot", 2)
     drawing = ElementTree.parse(tmp_path / "a.svg")

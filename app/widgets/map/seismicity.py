@@ -27,6 +27,13 @@ from .underlay import Underlay
 
 _SWITCHES = ("map.cloud", "map.beachballs", "map.model", "map.shifts")
 _LASSO_STEP_PIXELS, _MOST_CORNERS = 5.0, 120
+_MECHANISM_COLUMNS = {
+    "Strike (°)": "strike_deg",
+    "Dip (°)": "dip_deg",
+    "Rake (°)": "rake_deg",
+    "Lune longitude (°)": "lune_longitude_deg",
+    "Lune latitude (°)": "lune_latitude_deg",
+}
 
 
 class SeismicityView(View):
@@ -116,7 +123,8 @@ class SeismicityView(View):
     def tables(self) -> Iterator[Table]:
         catalogue = self.session.catalogue
         if self.dots:
-            yield self.dots.table(catalogue, self.titles)
+            name, of_events = self.dots.table(catalogue, self.titles)
+            yield Table(name, {**of_events, **dict(self._drawn_columns(self.dots.rows))})
         rows = np.flatnonzero(np.isfinite(self.station_points).all(axis=1))
         fields = {"Station": "name", "Latitude": "latitude", "Longitude": "longitude"}
         columns: dict[str, object] = {
@@ -128,6 +136,27 @@ class SeismicityView(View):
         if isinstance(self.model.shown, ModelSlice):
             name, columns_of_slice = self.model.shown.table(self.titles)
             yield Table(name + self.slice_place, columns_of_slice)
+
+    def _drawn_columns(self, rows: Ints) -> Iterator[tuple[str, object]]:
+        """The numbers of the ellipses, tails and beachballs, where these are switched on."""
+        session, catalogue = self.session, self.session.catalogue
+        ids = catalogue.ids[rows].tolist()
+        if session.preference("ellipses", True):
+            yield "ERH (km)", catalogue.column("erh_km")[rows]
+            yield "ERZ (km)", catalogue.column("erz_km")[rows]
+        if session.preference("map.shifts", False):
+            titles = "Former latitude", "Former longitude", "Former depth (km)"
+            yield from zip(titles, self._former_places(rows).T, strict=True)
+        if session.preference("map.beachballs", False):
+            known = preferred_mechanisms(session.project)
+            for title, name in _MECHANISM_COLUMNS.items():
+                yield title, [getattr(known.get(each), name, None) for each in ids]
+
+    def _former_places(self, rows: Ints) -> Floats:
+        """Where each event lay in the model before."""
+        former, nowhere = former_places(self.session.project), (np.nan,) * 3
+        places = [former.get(each, nowhere) for each in self.session.catalogue.ids[rows].tolist()]
+        return np.array(places, dtype=float).reshape(-1, 3)
 
     def draw_background(self, painter: QPainter, viewport: Viewport) -> None:
         """What lies beneath the events."""
@@ -197,15 +226,9 @@ class SeismicityView(View):
                 symbols.draw_ellipse(painter, viewport, dots.place(row), covariance, self.plane)
 
     def _draw_shifts(self, painter: QPainter, viewport: Viewport, dots: Dots, rows: Ints) -> None:
-        """A tail from where each event lay in the model before."""
-        former, nowhere = former_places(self.session.project), (np.nan,) * 3
-        places = np.array(
-            [former.get(each, nowhere) for each in self.session.catalogue.ids[rows].tolist()],
-            dtype=float,
-        )
         ends = np.hstack(
             [
-                viewport.pixels(*self.place(*places.reshape(-1, 3).T, anywhere=True).T),
+                viewport.pixels(*self.place(*self._former_places(rows).T, anywhere=True).T),
                 dots.pixels(viewport, rows),
             ]
         )
