@@ -29,6 +29,7 @@ LIMITS = {
 }
 MOST_NODES = 200_000_000
 POLARITIES = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
+MAGNITUDE_LETTERS = {"L": "ML", "W": "Mw", "D": "Md", "Z": "Md", "E": "Md"}  # Hypoinverse's
 ONSETS = {"I": "impulsive", "E": "emergent"}
 _LAST_YEAR_OF_THIS_CENTURY = 59
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")

@@ -8,7 +8,7 @@ from ..core.records import UNUSED_CLASS, Arrival, Event, Origin, Pick
 from ..core.times import to_ns
 from .cards import Card, cards
 from .contents import Contents, EventBundle, located_bundle, without_zero_magnitudes
-from .fields import ONSETS, POLARITIES, class_fields, within
+from .fields import MAGNITUDE_LETTERS, ONSETS, POLARITIES, class_fields, within
 from .source import Source
 from .writing import Writing, onset_letter, polarity_letter, split_angle, split_time
 
@@ -16,7 +16,6 @@ _DATE = r"(?:19|20)\d\d[ 01]\d[ 0-3]\d[ \d]{4}"
 _SUMMARY = re.compile(rf"{_DATE}[ \d]{{4}}(?:[ \d]{{2}}[ NS][ \d]{{7}}[ EW][ \d]{{4}}|\s*$)")
 _READING = re.compile(rf"\S.{{15}}[ \d]{_DATE}")
 _WIDE_WEIGHT = re.compile(rf".{{16}}\.\d{_DATE}")
-_SCALES = {"L": "ML", "W": "Mw", "D": "Md", "Z": "Md", "E": "Md"}
 _NO_TIME_S = 99.99  # stands in for P on a line that is there for its S
 _NO_ARRIVAL = Arrival(0, None, None, None, None, None, None)
 
@@ -60,7 +59,7 @@ def read_archive(source: Source) -> Contents:
 
 def _summary(card: Card) -> EventBundle:
     time_ns = card.minute_ns(1, 4) + to_ns(card.number(13, 16, "the seconds", 2) or 0.0)
-    magnitude, scale = card.number(148, 150, "magnitude", 2), _SCALES.get(card[147])
+    magnitude, scale = card.number(148, 150, "magnitude", 2), MAGNITUDE_LETTERS.get(card[147])
     if magnitude is None and (magnitude := card.number(71, 73, "magnitude", 2) or None):
         scale = "Md"
     event = Event(
@@ -159,7 +158,9 @@ def archive_lines(bundles: list[EventBundle], out: Writing) -> Iterator[str]:
             _solution(origin, out) if origin else ""
         )
         scale = (event.magnitude_type or "").lower()
-        letter = next((key for key, each in _SCALES.items() if each.lower() == scale), " ")
+        letter = next(
+            (key for key, each in MAGNITUDE_LETTERS.items() if each.lower() == scale), " "
+        )
         out.leave_out("magnitude types that have no letter", bool(scale and letter == " "))
         size = out.optional(event.magnitude, 3, 2, point=False)
         out.count += 1

@@ -31,6 +31,7 @@ _PER_KM = {"km": 1.0, "kilometer": 1.0, "kilometre": 1.0, "m": 1e3, "meter": 1e3
 def read_netcdf(source: Source) -> Contents:
     """A model, or relief if nothing in it has three dimensions."""
     attributes, variables = load_netcdf(source)
+    source.says_synthetic |= "Synthetic 3-D" in str(attributes.get("summary"))
     if all(len(each.dimensions) < 3 for each in variables.values()):
         from .relief import read_netcdf_relief
 

@@ -72,6 +72,12 @@ class ReadSettings(Settings):
     crs: str | None = setting(
         None, "Coordinate system", "Of a map layer that does not name its own, such as EPSG:32627."
     )
+    hemispheres: str | None = setting(
+        None,
+        "Hemispheres",
+        "Of HYPO71 summary cards that have no letters for them.",
+        choices=("nw", "ne", "sw", "se"),
+    )
 
     @property
     def cell_separator(self) -> str | None:

@@ -23,6 +23,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SYNTHETIC_MARK = re.compile(
+    rb'Synthetic (data|model|3-D)|"synthetic": ?true|[,;\t]synthetic\r?\n|synth\0\0\0'
+)
 # What word processors and old editors put in place of plain characters.
 _PLAIN = str.maketrans({
     "\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "-",
@@ -68,6 +71,8 @@ class Source:
         self._noted: set[str] = set()
         with path.open("rb") as file:
             self.head = file.read(_HEAD_BYTES)
+        self.says_synthetic = bool(_SYNTHETIC_MARK.search(self.head))
+        """By a mark that exports carry. A reader that unpacks the file may find one too."""
 
     def with_text(self, text: str) -> "Source":
         """A part of this file, such as a sheet, to be read as if it were all of it."""

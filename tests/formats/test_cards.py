@@ -115,3 +115,53 @@ def test_simulps_x_points_west_and_a_short_file_is_refused(tmp_path):
     assert grid.sample("vp_km_s", *grid.to_grid(0, 9.96), 1) > 5.8
     with pytest.raises(FormatError, match="need 12 values, or 24 with Vp/Vs, but the file has 21"):
         read(write(tmp_path, "cut", NODES.rsplit("\n", 2)[0]), grid_origin="0,10")
+
+
+SUMMARY = """\
+ 991231 2359 57.00 12-30.00 130-15.00   1.50*  1.81 19  59  1.2  .16   .5  1.1 B1
+  5 1 2  3 4  4.22 12-30.00 130-15.00   7.82        14  67   .4  .07           A1
+ 051302  3 4  4.22 12-30.00 130-15.00   7.82
+"""
+HEADING = "  DATE    ORIGIN    LAT S    LONG E    DEPTH    MAG NO GAP DMIN  RMS  ERH  ERZ QM\n"
+FOUR_DIGITS = "20010203 0405 06.70 12{}30.00 130{}15.00   5.05 L 2.76 31 109  8.  0.08  0.3  0.4 BW-     10133 1"
+
+
+def test_hypo71_summary_cards(tmp_path):
+    contents, remarks = read(write(tmp_path, "s", HEADING + SUMMARY))
+    first, second = contents.events
+    origin = first.origin
+    assert origin.time_ns == calendar_ns(1999, 12, 31, 23, 59, 57)
+    assert (origin.latitude, origin.longitude, origin.depth_km) == (-12.5, 130.25, 1.5)
+    assert (origin.used_picks, origin.gap_deg, origin.nearest_km) == (19, 59, 1.2)
+    assert (origin.rms_s, origin.erh_km, origin.erz_km) == (0.16, 0.5, 1.1)
+    assert (origin.depth_fixed, first.event.magnitude) == (True, 1.81)
+    assert second.origin.time_ns == calendar_ns(2005, 1, 2, 3, 4, 4.22)
+    assert (second.event.magnitude, second.origin.erh_km) == (None, None)
+    assert not second.origin.depth_fixed
+    assert "line 4: '051302 3 4' is not a date" in remarks[0]
+
+
+def test_summary_cards_never_get_a_guessed_hemisphere(tmp_path):
+    def place(text, **settings):
+        contents, remarks = read(write(tmp_path, "s", text), **settings)
+        return contents.events[0].origin.latitude, contents.events[0].origin.longitude, remarks
+
+    with pytest.raises(FormatError, match=r"line 1: .* --hemispheres"):
+        place(SUMMARY)
+    assert place(SUMMARY, hemispheres="sw")[:2] == (-12.5, -130.25)
+    assert place(FOUR_DIGITS.format(*"SE"), hemispheres="nw") == (-12.5, 130.25, [])
+    *position, (note,) = place(FOUR_DIGITS.format(*"  "))
+    assert position == [12.5, -130.25]
+    assert "north or west" in note
+
+
+def test_hypoinverse_writes_summary_cards_with_ids(tmp_path):
+    card = FOUR_DIGITS.format(*"SE")
+    (bundle,) = read(write(tmp_path, "s", card))[0].events
+    event, origin = bundle.event, bundle.origin
+    assert (event.name, event.magnitude, event.magnitude_type) == ("10133", 2.76, "ML")
+    assert (origin.time_ns, origin.depth_fixed) == (calendar_ns(2001, 2, 3, 4, 5, 6.7), True)
+    for length in (43, 50, 91):  # within the depth, the magnitude and the id
+        contents, remarks = read(write(tmp_path, "s", f"{card}\n{card[:length]}"))
+        assert len(contents.events) == 1
+        assert "line 2: the file is cut short" in remarks[0]

@@ -7,10 +7,23 @@ from riftscope import Event, Project
 from riftscope.core.times import to_ns
 from riftscope.project.queries import event_bundle
 from support.driver import pixels
-from support.files import bring
+from support.files import bring, write
 from support.synthetic import miss_km
 
 HYPO71 = (38 + 24.81 / 60, 21 + 54.66 / 60, 7.63)
+
+
+def test_the_listings_summary_card_joins_its_phase_cards(reference, project, tmp_path):
+    folder = reference / "corinth-2010"
+    (listing,) = folder.glob("*.prt")
+    lines = listing.read_text().splitlines()
+    heading = next(n for n, line in enumerate(lines) if "GAP DMIN" in line)
+    files = write(tmp_path, "s", "\n".join(lines[heading : heading + 2])), listing.with_suffix("")
+    assert "--hemispheres" in bring(project, files[0]).lost[0].text  # the heading has no letters
+    bring(project, *files, hemispheres="ne")
+    (bundle,) = (event_bundle(project, each) for each in project.records(Event))
+    assert np.abs(miss_km(bundle.origin, HYPO71)).max() < 1e-6
+    assert len(bundle.picks) == 32
 
 
 def test_from_dropped_files_to_undo_after_a_restart(gui, reference):

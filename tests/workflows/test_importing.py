@@ -14,11 +14,15 @@ from riftscope import (
     RiftscopeError,
     Station,
     export_table,
+    import_files,
     locate_events,
 )
 from riftscope.core.times import to_ns
 from riftscope.project.queries import event_bundles
 from riftscope.project.rows import TABLES
+from riftscope.workflows.events import delete_event
+from riftscope.workflows.export_formats import FORMATS
+from riftscope.workflows.exporting import ExportSettings, export_file
 from riftscope.workflows.models import location_model, station_delays, use_for_location
 from riftscope.workflows.stations import map_station, unmatched_names
 from riftscope.workflows.waveforms import load_records, relink_waveforms
@@ -334,3 +338,37 @@ def test_a_3d_model_with_vp_locates_unless_a_1d_one_comes_with_it(project, tmp_p
     project.undo()
     with pytest.raises(RiftscopeError, match="shear has no Vp"):
         bring(project, shear, location_model="shear")
+
+
+@pytest.mark.parametrize("batches", [[(0, 1)], [(1, 0)], [(0,), (1,)], [(1,), (0,)]])
+def test_phase_cards_join_the_summary_card_that_they_are_due_after(project, tmp_path, batches):
+    card = "850702 2152 {:5.2f} 65N43.00  16W45.00   2.00   1.00  9  90  1.5\n"
+    phases = "ABC IPU0 8507022152{:5.2f}\n                 10\n"
+    files = (
+        write(tmp_path, "summary", "".join(map(card.format, (10, 20, 30)))),
+        write(tmp_path, "phases", "".join(map(phases.format, (10.6, 25, 30.7)))),
+    )
+    for batch in [*batches, (0, 1)]:
+        bring(project, *(files[each] for each in batch))
+    found = [(each.time_ns % to_ns(60), len(each.picks)) for each in event_bundles(project)]
+    assert sorted(found) == [(to_ns(10), 1), (to_ns(20), 0), (to_ns(25), 1), (to_ns(30), 1)]
+
+
+def test_synthetic_exports_are_named_on_import_unless_the_export_warned(krafla, project, tmp_path):
+    with Project(krafla) as example:
+        for event in example.records(Event)[2:]:
+            example.commit(delete_event(example, event))
+        for number, format in enumerate(FORMATS):
+            table = format.tables[0]
+            if format.key in ("meca", "kml", "vtk", "surf96"):  # not read, or nothing to write
+                continue
+            (folder := tmp_path / f"out{number}").mkdir()
+            model = example.records(Model)[format.key in ("simulps", "netcdf")].name
+            settings = ExportSettings(format.key, shorten_codes=True)
+            file = folder / f"x{format.suffixes[0]}"
+            warned = export_file(
+                example, table, file, model if table == "model" else None, settings
+            )
+            named = import_files(project, [folder])[1].remarks
+            assert "synthetic" in f"{warned.changes} {[each.text for each in named]}", format
+    assert "synthetic" not in str(bring(project, *write_survey(tmp_path / "plain")).details())

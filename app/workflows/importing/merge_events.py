@@ -6,8 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.records import Event, FirstMotion, Mechanism, Origin, Pick
-from ...core.stations import networks_agree
+from ...core.records import Event, FirstMotion, Mechanism, Pick
 from ...core.times import compact_time, to_ns
 from ...core.wording import counted, listed
 from ...formats.contents import Contents, EventBundle
@@ -17,11 +16,9 @@ from ...project import Edit, Project
 from ...project.queries import event_bundle, event_summaries
 from ..events import unused_name
 from .report import ImportReport
+from .sameness import picks_follow, same_event, same_origin, same_phase, same_pick, times_agree
 
-_SAME_TIME_NS = to_ns(0.0151)  # two roundings to the hundredth of a second
-_SAME_ORIGIN_NS = to_ns(60.0)  # some catalogues give only the minute
-_LONGEST_TRAVEL_NS = to_ns(1800.0)
-_NEARBY_NS, _BARE_TIME_NS = to_ns(180.0), to_ns(1.0)
+_NEARBY_NS = to_ns(180.0)
 _FILLED_FROM_FILES = (
     "time_ns",
     "magnitude",
@@ -159,15 +156,23 @@ class _Merger:
             for each in (event_id, *self._suffixed[name])
             if each is not None and each not in taken
         ]
-        if fitting := [each for each in namesakes if _times_agree(incoming, each)]:
+        if fitting := [each for each in namesakes if times_agree(incoming, each)]:
             return min(fitting, key=lambda each: abs((each.time_ns or time_ns) - time_ns))
         if name and event_id is None:
             return None
         first = bisect_left(self._timeline, (time_ns - _NEARBY_NS,))
         nearby = self._timeline[first : bisect_right(self._timeline, (time_ns + _NEARBY_NS,))]
-        for _, other_id in sorted(nearby, key=lambda each: abs(each[0] - time_ns)):
-            if other_id not in taken and _same_event(incoming, self._bundle(other_id)):
-                return self._bundle(other_id)
+        nearby.sort(key=lambda each: abs(each[0] - time_ns))
+        free_ids = [other_id for _, other_id in nearby if other_id not in taken]
+        for other in map(self._bundle, free_ids):
+            if same_event(incoming, other):
+                return other
+        for other in map(self._bundle, free_ids):
+            if picks_follow(incoming, other) or picks_follow(other, incoming):
+                self._findings["event had picks and origin joined by time alone"].append(
+                    other.event.name
+                )
+                return other
         return None
 
     def _join_picks(self, target: EventBundle, incoming: EventBundle) -> dict[int, int]:
@@ -183,9 +188,7 @@ class _Merger:
             earlier[pick.station].append(pick)
         for pick in incoming.picks:
             pick, label = replace(pick, event_id=target.event.id), f"{pick.phase} at {pick.station}"
-            twins = (
-                e for e in earlier[pick.station] if e.id not in claimed and _same_pick(pick, e)
-            )
+            twins = (e for e in earlier[pick.station] if e.id not in claimed and same_pick(pick, e))
             twin = min(twins, key=lambda each: abs(each.time_ns - pick.time_ns), default=None)
             self._report.tally("pick", twin is None)
             pick_ids[pick.id] = (twin or pick).id
@@ -193,7 +196,7 @@ class _Merger:
                 claimed.add(twin.id)
                 picks[twin.id] = self._completed(twin, pick, f"{target.event.name} {label}")
                 continue
-            rivals = [picks[each.id] for each in earlier[pick.station] if _same_phase(pick, each)]
+            rivals = [picks[each.id] for each in earlier[pick.station] if same_phase(pick, each)]
             if not pick.automatic and all(each.automatic for each in rivals):
                 picks.update({each.id: replace(each, enabled=False) for each in rivals})
             elif rivals:
@@ -226,7 +229,7 @@ class _Merger:
         event, tally = target.event, self._report.tally
         pick_ids = self._join_picks(target, incoming)
         for origin in incoming.origins:
-            is_new = not any(_same_origin(origin, each) for each in target.origins)
+            is_new = not any(same_origin(origin, each) for each in target.origins)
             tally("origin", is_new)
             if is_new:
                 arrivals = tuple(
@@ -276,59 +279,6 @@ class _Merger:
     def finish(self) -> None:
         events = (bundle.event for bundle in self._bundles.values())
         self._edit.put(*(event for event in events if event != self._as_stored.get(event.id)))
-
-
-def _times_agree(first: EventBundle, second: EventBundle) -> bool:
-    """Whether two events of one name can be the same earthquake."""
-    if first.time_ns is None or second.time_ns is None:
-        return True
-    if first.origin and second.origin:
-        return abs(first.time_ns - second.time_ns) <= _SAME_ORIGIN_NS
-    if first.origin or second.origin:
-        late_ns = (second.time_ns - first.time_ns) * (1 if first.origin else -1)
-        if late_ns < -_SAME_ORIGIN_NS and (second if first.origin else first).picks:
-            return False
-    apart_ns = [
-        abs(a.time_ns - b.time_ns) for a in first.picks for b in second.picks if _same_phase(a, b)
-    ]
-    if apart_ns:
-        return min(apart_ns) <= _SAME_ORIGIN_NS
-    return abs(first.time_ns - second.time_ns) < _LONGEST_TRAVEL_NS
-
-
-def _same_phase(first: Pick, second: Pick) -> bool:
-    return (
-        first.station == second.station
-        and (first.wave or first.phase) == (second.wave or second.phase)
-        and networks_agree(first.network, second.network)
-    )
-
-
-def _same_pick(first: Pick, second: Pick) -> bool:
-    return abs(first.time_ns - second.time_ns) <= _SAME_TIME_NS and _same_phase(first, second)
-
-
-def _same_origin(first: Origin, second: Origin) -> bool:
-    return (
-        abs(first.time_ns - second.time_ns) < 1000
-        and abs(first.latitude - second.latitude) + abs(first.longitude - second.longitude) < 1e-7
-        and abs((first.depth_km or 0.0) - (second.depth_km or 0.0)) < 1e-6
-    )
-
-
-def _same_event(incoming: EventBundle, known: EventBundle) -> bool:
-    if any(_same_origin(a, b) for a in incoming.origins for b in known.origins):
-        return True
-    shared = sum(any(_same_pick(a, b) for b in known.picks) for a in incoming.picks)
-    if incoming.picks and shared >= min(2, len(incoming.picks)):
-        return True
-    if incoming.origins or incoming.picks:
-        return False
-    time_ns = incoming.event.time_ns  # a bare time, as in a SAC header, is seldom exact
-    return time_ns == known.event.time_ns or any(
-        time_ns is not None and abs(each.time_ns - time_ns) < _BARE_TIME_NS
-        for each in known.origins
-    )
 
 
 def _angles(mechanism: Mechanism) -> tuple[float, ...]:

@@ -68,6 +68,9 @@ def import_files(
         else:
             report.formats[format] += 1
             report.remarks += source.remarks
+            if source.says_synthetic and not project.synthetic:
+                text = "it is marked as synthetic, which this project's figures will not say"
+                report.remarks.append(Remark(path, text))
             read[path] = contents
             read |= {
                 path.with_name(f"{path.name}, sheet {title}"): each
