@@ -242,8 +242,11 @@ class _EventPicker:
             p_half, s_half = (self._half_window_ns(origin, each, widening) for each in (p_ns, s_ns))
             between_ns = (p_ns + s_ns) // 2
             p = self._onset(site, "P", p_ns - p_half, min(p_ns + p_half, between_ns), p_ns)
-            after_p_ns = ((p.time_ns if p else p_ns) + s_ns) // 2
-            s = self._onset(site, "S", max(s_ns - s_half, after_p_ns), s_ns + s_half, s_ns)
+            p_ns = p.time_ns if p else p_ns
+            start_ns = max(s_ns - s_half, (p_ns + s_ns) // 2)
+            # Near the source one cycle outlasts S−P, and P would be timed in place of S.
+            after_ns = p_ns + (s_ns - p_ns) // 4
+            s = self._onset(site, "S", start_ns, s_ns + s_half, s_ns, after_ns)
             yield from self._picks(site, p, s)
 
     def _without_predictions(self) -> Iterator[Pick]:
@@ -274,11 +277,17 @@ class _EventPicker:
             )
 
     def _onset(
-        self, site: str, wave: str, start_ns: int, end_ns: int, expected_ns: int | None
+        self,
+        site: str,
+        wave: str,
+        start_ns: int,
+        end_ns: int,
+        expected_ns: int | None,
+        after_ns: int | None = None,
     ) -> Onset | None:
         weakest = self._settings.weakest_p if wave == "P" else self._settings.weakest_s
         found = (
-            finder.find(start_ns, end_ns, weakest, expected_ns)
+            finder.find(start_ns, end_ns, weakest, expected_ns, after_ns)
             for finder in self._finders[site, wave]
         )
         return max(filter(None, found), key=lambda onset: onset.strength, default=None)

@@ -11,6 +11,7 @@ from riftscope import (
     Event,
     Magnitude,
     Pick,
+    Project,
     autopick_events,
     detect_events,
     edit_picks,
@@ -122,6 +123,23 @@ def test_polarities_are_those_of_the_fault(project, tmp_path, ringing):
     rays = {station.code: arrivals(station, SOURCE)[1] for station in STATIONS}
     assert len(offered) >= 8 or ringing  # behind ringing it may hold back, but must not err
     assert offered == {code: np.sign(rays[code] @ FAULT @ rays[code]) for code in offered}
+
+
+def test_s_is_not_picked_on_p_close_to_a_shallow_event(krafla):
+    with Project(krafla) as project:
+        picked = (each for each in event_bundles(project) if len(each.picks) > 50 and each.origin)
+        bundles = sorted(picked, key=lambda each: each.origin.depth_km)[:6]
+        true_ns = {(p.event_id, p.station, p.wave): p.time_ns for b in bundles for p in b.picks}
+        project.commit(Edit("Hide").remove(pick for each in bundles for pick in each.picks))
+        outcomes = autopick_events(project, [each.event.name for each in bundles])[1]
+    misses_ns = [
+        [abs(pick.time_ns - true_ns[pick.event_id, pick.station, wave]) for wave in "SP"]
+        for each in outcomes
+        for pick in each.result
+        if pick.wave == "S" and all((pick.event_id, pick.station, w) in true_ns for w in "PS")
+    ]
+    assert len(misses_ns) > 100
+    assert sum(from_s > from_p for from_s, from_p in misses_ns) <= 1
 
 
 def test_automatic_picks_never_replace_a_persons(recorded):

@@ -96,9 +96,17 @@ class OnsetFinder:
         return replace(self.lead, samples=np.max([band.ratio for band in self._bands], axis=0))
 
     def find(
-        self, start_ns: int, end_ns: int, weakest: float, expected_ns: int | None = None
+        self,
+        start_ns: int,
+        end_ns: int,
+        weakest: float,
+        expected_ns: int | None = None,
+        after_ns: int | None = None,
     ) -> Onset | None:
-        """The strongest onset in a stretch, those far from `expected_ns` counting for less."""
+        """The strongest onset in a stretch, those far from `expected_ns` counting for less.
+
+        Timing may put it a little before the stretch, but in a coda never before `after_ns`.
+        """
         lead = self.lead
         first, stop = (
             max(lead.index_at(start_ns), 0),
@@ -116,7 +124,8 @@ class OnsetFinder:
         peak = first + int((np.log(band.ratio[index] + 1e-9) * prior).argmax())
         if band.ratio[peak] < weakest:
             return None
-        onset = self._timed(band, peak, max(first - band.width // 2, 0))
+        floor = 0 if after_ns is None else lead.index_at(after_ns)
+        onset = self._timed(band, peak, max(first - band.width // 2, floor, 0))
         slack_ns = to_ns(0.5 * band.width / lead.sample_rate_hz)
         return (
             onset if onset and start_ns - slack_ns <= onset.time_ns <= end_ns + slack_ns else None
