@@ -3,8 +3,11 @@ from dataclasses import replace
 import numpy as np
 import obspy
 import pytest
+from obspy.core import inventory
+from obspy.taup import TauPyModel
 
 from riftscope import Edit, Event, Pick, Project, Station, edit_picks, invert_receiver_functions
+from riftscope.core.array import ArraySettings
 from riftscope.core.profile import VelocityProfile
 from riftscope.core.receiver import JointSettings
 from riftscope.core.records import Channel
@@ -13,9 +16,12 @@ from riftscope.core.traveltime.teleseismic import arc_azimuth_deg
 from riftscope.demo.fjords import SITES, true_profile
 from riftscope.demo.hveravellir import BASE_KM
 from riftscope.project.queries import event_bundles
+from riftscope.workflows.array.records import load_array
+from riftscope.workflows.array.relative import correlate_events
 from riftscope.workflows.models import location_model
 from riftscope.workflows.receiver import computing, gathers, inverting
-from support.files import bring, table, write
+from support.files import bring, table, trace, write, write_traces
+from support.quakes import GEOPHONE, write_event
 from support.synthetic import ORIGIN_NS, distance_km, offset
 
 DEPTHS_KM = np.arange(0.25, 40, 0.5)
@@ -185,6 +191,37 @@ def test_plane_wave_prints_three_columns_or_the_reason(project, run, tmp_path):
             "few: A direction needs",
         )
     )
+
+
+@pytest.mark.parametrize("has_responses", [True, False])
+def test_a_geophone_among_broadbands_is_not_taken_for_a_delay(project, tmp_path, has_responses):
+    """Five sensors within 6 m of each other, so every true delay is nil."""
+    poles = {f"S{n}": [-0.037 + 0.037j, -0.037 - 0.037j] for n in range(4)} | {"S4": GEOPHONE}
+    s, traces, stations = 2j * np.pi * np.fft.rfftfreq(20000, 0.025), [], []
+    p_s = TauPyModel("ak135").get_travel_times(30, 40, ["P"])[0].time
+    ground = s**2 * np.exp((s / 8) ** 2 - s * p_s)
+    for n, (code, (first, second)) in enumerate(poles.items()):
+        samples = np.fft.irfft(ground * s**2 / ((s - first) * (s - second)))
+        traces.append(trace(f"XX.{code}..BHZ", 1e6 * samples, rate_hz=40.0))
+        response = inventory.Response.from_paz(
+            [0j, 0j], [first, second], 1e9, 5, "M/S", "COUNTS", 5
+        )
+        place = 1e-5 * n, 1e-5 * n**2 / 4, 0
+        channel = inventory.Channel("BHZ", "", *place, 0, 0, -90, sample_rate=40)
+        channel.response = response if has_responses else None
+        stations.append(inventory.Station(code, *place, [channel]))
+    inventory.Inventory([inventory.Network("XX", stations)]).write(
+        str(tmp_path / "s.xml"), "STATIONXML"
+    )
+    records = write_traces(tmp_path / "r.mseed", *traces)
+    bring(project, tmp_path / "s.xml", records, write_event(tmp_path, (0, 40, 30)))
+    onsets = correlate_events(project)[1][0].result
+    late_s = abs(onsets["XX.S4"].time_ns - onsets["XX.S0"].time_ns) / 1e9
+    assert late_s < 0.005 if has_responses else late_s > 0.1
+    record = load_array(project, next(iter(event_bundles(project))), ArraySettings())
+    assert ("response matched" in record.remark("XX.S4")) == has_responses
+    likeness = np.corrcoef(record.traces["XX.S0"], record.traces["XX.S4"])[0, 1]
+    assert likeness > 0.999 if has_responses else likeness < 0.5
 
 
 def test_hveravellir_locates_its_local_events_and_points_at_its_teleseisms(copy_example, run):

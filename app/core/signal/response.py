@@ -29,6 +29,11 @@ class InstrumentResponse:
         """A wave that rises through the water has pressure ρcω times its displacement."""
         return cls(frequency_hz, counts_per_pa * WATER_IMPEDANCE * 2j * np.pi * frequency_hz, True)
 
+    @property
+    def is_bare_gain(self) -> bool:
+        """With no poles or zeros, so that the sensor's phase is not known."""
+        return float(np.ptp(np.angle(self.counts_per_m))) < 1e-6
+
     def to_velocity(self, frequency_hz: Floats) -> Spectrum:
         """The factor from counts to m/s, held to 1,000 times its value where the sensor is best."""
         known = self.counts_per_m / (2j * np.pi * self.frequency_hz)

@@ -13,7 +13,7 @@ from ...core.arrays import Floats, arrays_digest
 from ...core.errors import RiftscopeError
 from ...core.progress import Progress, no_progress
 from ...core.records import Pick, WaveformFile, WaveformSpan
-from ...core.signal import Filter, Trace
+from ...core.signal import Trace
 from ...core.signal.resampling import sampled_at
 from ...core.times import seconds_between, to_ns
 from ...formats.contents import EventBundle
@@ -22,8 +22,8 @@ from ...project import Edit, Project
 from ...project.waveform_index import indexed_traces
 from ..folders import replacing
 from ..review import EventReview, review_event
-from ..waveforms import Sensor, load_records
 from .members import Array, Steering, array_of, steering_of
+from .verticals import load_verticals
 
 _NOISY, _FEWEST_NODES, _MOST_NODES = 3.0, 101, 301
 
@@ -43,6 +43,8 @@ class ArrayRecord:
     onset_ns: int
     predicted: Slowness | None
     steering: Steering
+    converted: frozenset[str] = frozenset()
+    """Stations whose sensors are unlike the rest."""
 
     @property
     def names(self) -> list[str]:
@@ -89,7 +91,10 @@ class ArrayRecord:
         }
 
     def remark(self, name: str) -> str:
-        return self.reasons.get(name) or "noisy" * (self.noise[name] > _NOISY)
+        if name in self.reasons:
+            return self.reasons[name]
+        found = {"noisy": self.noise[name] > _NOISY, "response matched": name in self.converted}
+        return ", ".join(text for text, is_so in found.items() if is_so)
 
     @cached_property
     def axis_s_km(self) -> Floats:
@@ -171,17 +176,6 @@ def _expected_ns(review: EventReview, array: Array) -> tuple[list[int], list[int
     return first, first + ([] if review.is_distant else later)
 
 
-def vertical_of(sensors: list[Sensor], start_ns: int, end_ns: int) -> Trace | str:
-    """The run that covers a stretch, or why there is none."""
-    verticals = [each[0] for each in sensors if each[0].is_vertical]
-    for each in verticals:
-        if not each.is_dead and (run := each.covering(start_ns, end_ns)):
-            return run
-    if not verticals:
-        return "no vertical" if sensors else "no record"
-    return "dead" if verticals[0].is_dead else "a gap, or too short"
-
-
 def load_array(project: Project, bundle: EventBundle, settings: ArraySettings) -> ArrayRecord:
     review = review_event(project, bundle)
     array = array_of(project, settings, review)
@@ -199,30 +193,17 @@ def load_array(project: Project, bundle: EventBundle, settings: ArraySettings) -
         onset_ns + to_ns(25.0),
     )
     end_ns = min(end_ns, start_ns + to_ns(1200.0) + 11 * window_ns)
-    records = load_records(
-        project,
-        start_ns - to_ns(5.0 / scales.low_hz),
-        end_ns,
-        sites={s.name for s in array.stations},
-    )
-    found = {
-        s.name: vertical_of(records.sensors.get(s.name, []), onset_ns, onset_ns + window_ns)
-        for s in array.stations
-    }
-    if not (runs := {name: each for name, each in found.items() if isinstance(each, Trace)}):
-        raise RiftscopeError(records.unread or "No vertical record of the array covers this event.")
-    rate_hz, band = min(each.sample_rate_hz for each in runs.values()), Filter(*scales[:2])
-    if not band.passes(rate_hz):
-        raise RiftscopeError(
-            f"Records at {rate_hz:g} Hz hold nothing above {scales.low_hz:g} Hz. Lower the filter."
-        )
+    stretches_ns = {each.name: (onset_ns, onset_ns + window_ns) for each in array.stations}
+    lead_ns = to_ns(5.0 / scales.low_hz)
+    found = load_verticals(project, start_ns - lead_ns, end_ns, stretches_ns, scales[:2])
+    if not (runs := found.runs):
+        raise RiftscopeError(found.unread or "No vertical record of the array covers this event.")
+    rate_hz = min(each.sample_rate_hz for each in runs.values())
     start_ns = max(start_ns, min(each.start_ns for each in runs.values())) // 10**6 * 10**6
     count = int(
         seconds_between(start_ns, min(end_ns, max(each.end_ns for each in runs.values()))) * rate_hz
     )
-    traces = {
-        name: sampled_at(band.apply(run), start_ns, rate_hz, count) for name, run in runs.items()
-    }
+    traces = {name: sampled_at(run, start_ns, rate_hz, count) for name, run in runs.items()}
     record = ArrayRecord(
         bundle.event.id,
         array,
@@ -231,14 +212,11 @@ def load_array(project: Project, bundle: EventBundle, settings: ArraySettings) -
         start_ns,
         rate_hz,
         {name: each for name, each in traces.items() if each.any()},
-        {
-            name: each if isinstance(each, str) else "dead"
-            for name, each in found.items()
-            if not np.any(traces.get(name, 0.0))
-        },
+        found.reasons | {name: "dead" for name, each in traces.items() if not each.any()},
         onset_ns,
         _predicted(review, array),
         steering_of(project, bundle.event.id),
+        found.converted,
     )
     if first or not record.traces:
         return record

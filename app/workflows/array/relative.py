@@ -10,7 +10,6 @@ from ...core.array import ArraySettings, DelaySettings, relative_times
 from ...core.errors import RiftscopeError
 from ...core.progress import Progress, no_progress
 from ...core.records import Finding
-from ...core.signal import Filter, Trace
 from ...core.signal.resampling import sampled_at
 from ...core.times import seconds_between, to_ns
 from ...core.version import VERSION
@@ -19,9 +18,8 @@ from ...project import Edit, Project
 from ..batch import Outcome, chosen_events, sole_event_id
 from ..options import keep_settings, project_settings
 from ..review import EventReview, review_event
-from ..waveforms import load_records
 from .members import is_beam, steering_of
-from .records import vertical_of
+from .verticals import load_verticals
 
 _KIND = "relative times"
 
@@ -73,20 +71,13 @@ def correlated_onsets(
     if not starts_ns:
         raise RiftscopeError("It has no distant origin to predict P from.")
     window_ns, lead_ns = to_ns(scales.window_s), to_ns(10.0 / scales.low_hz)
-    records = load_records(
+    runs = load_verticals(
         project,
         min(starts_ns.values()) - lead_ns,
         max(starts_ns.values()) + 2 * window_ns,
-        sites=starts_ns,
-    )
-    found = {
-        s: vertical_of(records.sensors.get(s, []), t, t + window_ns) for s, t in starts_ns.items()
-    }
-    runs = {
-        site: Filter(*scales[:2]).apply(each)
-        for site, each in found.items()
-        if isinstance(each, Trace)
-    }
+        {site: (start_ns, start_ns + window_ns) for site, start_ns in starts_ns.items()},
+        scales[:2],
+    ).runs
     if len(runs) < 2:
         raise RiftscopeError("Fewer than two stations have a vertical record of its P wave.")
     rate_hz, shifts_s = min(each.sample_rate_hz for each in runs.values()), np.zeros(len(runs))

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.errors import RiftscopeError
 from ...core.geodesy import distance_azimuth
 from ...core.records import Origin, Station
-from ...core.signal import Component, InstrumentResponse, Trace
+from ...core.signal import Component, Trace
 from ...core.signal.component import without_fills
 from ...core.signal.rotation import Approach, rotated
 from ...core.surface import Train
@@ -114,10 +114,6 @@ def _longest_s(component: Component) -> float:
     return 0.0 if isinstance(response, str) else corrected_band_s(response)[1]
 
 
-def _is_bare_gain(response: InstrumentResponse | str) -> bool:
-    return not isinstance(response, str) and float(np.ptp(np.angle(response.counts_per_m))) < 1e-6
-
-
 def _copies(sensor: Sensor) -> list[str]:
     """Channels that repeat another sample for sample."""
     return sorted(
@@ -155,7 +151,7 @@ def _from_sensor(sensor: Sensor, origin_ns: int, route: Route, wanted: Wanted) -
         found.notes.append(
             f"The record runs unbroken only from {up.start_s:.0f} to {up.times_s[-1]:.0f} s."
         )
-    if _is_bare_gain(sensor[0].response):
+    if not isinstance(sensor[0].response, str) and sensor[0].response.is_bare_gain:
         found.notes.append("The response is a bare gain, so the instrument's phase is unknown.")
     if len(sensor) == 1:
         return found

@@ -1,0 +1,51 @@
+"""Vertical records of several stations, filtered alike and as if from like sensors."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ...core.array.sensors import alike_records
+from ...core.errors import RiftscopeError
+from ...core.signal import Filter, Trace
+from ...project import Project
+from ..waveforms import load_records
+
+
+class Verticals(NamedTuple):
+    runs: dict[str, Trace]
+    reasons: dict[str, str]
+    """Why a station has no run."""
+    converted: frozenset[str]
+    unread: str
+
+
+def load_verticals(
+    project: Project,
+    start_ns: int,
+    end_ns: int,
+    stretches_ns: Mapping[str, tuple[int, int]],
+    band_hz: tuple[float, float],
+) -> Verticals:
+    """For each station, the run that covers its own stretch."""
+    records = load_records(project, start_ns, end_ns, sites=stretches_ns, responses=True)
+    runs, responses, reasons, band = {}, {}, {}, Filter(*band_hz)
+    for site, stretch_ns in stretches_ns.items():
+        sensors = records.sensors.get(site, [])
+        verticals = [each[0] for each in sensors if each[0].is_vertical]
+        for each in verticals:
+            if not each.is_dead and (run := each.covering(*stretch_ns)):
+                runs[site] = run
+                if not (isinstance(each.response, str) or each.response.is_bare_gain):
+                    responses[site] = each.response
+                break
+        else:
+            if verticals:
+                reasons[site] = "dead" if verticals[0].is_dead else "a gap, or too short"
+            else:
+                reasons[site] = "no vertical" if sensors else "no record"
+    if runs and not band.passes(rate_hz := min(each.sample_rate_hz for each in runs.values())):
+        raise RiftscopeError(
+            f"Records at {rate_hz:g} Hz hold nothing above {band_hz[0]:g} Hz. Lower the filter."
+        )
+    runs, converted = alike_records(runs, responses, band_hz)
+    filtered = {site: band.apply(run) for site, run in runs.items()}
+    return Verticals(filtered, reasons, converted, records.unread)
