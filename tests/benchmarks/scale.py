@@ -8,14 +8,18 @@ import tempfile
 import time
 
 import numpy as np
+import obspy
 import psutil
 from harness import SCRATCH, krafla
 
-from riftscope import Model, Origin, Project
+from riftscope import Event, Model, Origin, Pick, Project
+from riftscope.core.mechanism import DoubleCouple
 from riftscope.core.threads import core_count
 from riftscope.workflows.models import use_for_location
 from support.batches import fill_with_picks, local_cluster
-from support.synthetic import miss_km
+from support.files import bring
+from support.quakes import write_quakes
+from support.synthetic import miss_km, network, offset
 
 
 def held_mb(process):
@@ -91,13 +95,42 @@ def hundred_thousand():
     located_catalogue(100_000, fewest_cores=core_count())
 
 
-def mechanisms(count=1_000):
+def mechanisms(count=10_000):
     with Project(folder := SCRATCH / f"{count}-polarised", create=True) as project:
         fill_with_picks(project, count, noise_s=0.02)
     subprocess.run(
         [sys.executable, "-m", "riftscope", "locate", folder], check=True, capture_output=True
     )
-    on_one_core_and_all(f"Fitting {count:,} mechanisms", folder, "mechanisms")
+    measure(f"Fitting {count:,} mechanisms", folder, ["mechanisms"], core_count())
+
+
+def many_mechanisms():
+    mechanisms(100_000)
+
+
+def records(count=10_000):
+    """Ten minutes with 50 synthetic events at six stations, repeated end to end."""
+    rng, folder = np.random.default_rng(0), SCRATCH / "records"
+    fault = 1e12 * DoubleCouple.from_plane(40, 55, -70).tensor
+    quakes = [
+        (12.0 * n - 14.0, (*offset(64.0, -21.0, *rng.uniform(-4, 4, 2)), 4.0), fault, 9.0)
+        for n in range(50)
+    ]
+    stream = obspy.read(first := write_quakes(folder, network(6), quakes, 600.0, noise=30)[0])
+    first.unlink()
+    for trace in stream:
+        trace.data = trace.data.round().astype("i4")
+    for number in range(count // len(quakes)):
+        stream.write(folder / f"{number}.mseed", "MSEED", encoding="STEIM2")
+        for trace in stream:
+            trace.stats.starttime += 600.0
+    with Project(state := SCRATCH / "recorded", create=True) as project:
+        bring(project, folder)
+    for verb in ("detect", "autopick"):
+        result = measure(f"{verb} on records of {count:,} events", state, [verb], core_count())
+        state = result.rename(SCRATCH / verb)
+        with Project(state) as project:
+            print(f"  {len(project.records(Event)):,} events, {len(project.records(Pick)):,} picks")
 
 
 def example():
@@ -110,4 +143,4 @@ def example():
     on_one_core_and_all("Time fields and locations in Krafla's 3-D model", project.folder, "locate")
 
 
-QUICK, SLOW = (ten_thousand,), (example, mechanisms, hundred_thousand)
+QUICK, SLOW = (ten_thousand,), (example, mechanisms, records, hundred_thousand, many_mechanisms)
