@@ -32,7 +32,7 @@ from riftscope.workflows.staleness import stale_events
 from riftscope.workflows.waveforms import load_records
 from support.files import SOURCE, bring, table, trace, write, write_survey, write_traces
 from support.quakes import RATE_HZ, arrivals, write_event, write_quakes
-from support.synthetic import ORIGIN_NS, miss_km, network
+from support.synthetic import ORIGIN_NS, miss_km, network, offset
 
 STATIONS = network(10)
 FAULT = DoubleCouple.from_plane(40, 55, -70).tensor
@@ -71,6 +71,18 @@ def test_detect_autopick_locate_from_the_command_line(run, tmp_path, monkeypatch
             float(row[name]) for name in ("latitude", "longitude", "depth_km")
         ] == pytest.approx(source, rel=0.05, abs=0)
         assert abs(float(row["latitude"]) - source[0]) < 0.002
+
+
+def test_the_rise_ahead_of_a_strong_event_is_no_event_of_its_own(project, tmp_path):
+    places_km = np.random.default_rng(0).uniform(-4, 4, (22, 2))
+    truth = [
+        quake(start_s=12.0 * number, source=(*offset(64.0, -21.0, *place), 4.0))
+        for number, place in enumerate(places_km)
+    ]
+    bring(project, *write_quakes(tmp_path, network(6), truth, 300.0, noise=30))
+    project.commit(detect_events(project)[0])
+    found_s = sorted((each.time_ns - ORIGIN_NS) / 1e9 for each in project.records(Event))
+    assert found_s == pytest.approx([each[0] for each in truth], abs=0.6)
 
 
 def test_an_sds_archive_of_noise_holds_no_event(project, tmp_path):

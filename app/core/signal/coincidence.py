@@ -19,6 +19,7 @@ _NODES_ACROSS, _DEPTHS = 29, 8
 _NOISE_STRENGTH, _FULL_STRENGTH = 1.4, 5.0  # so that many weak onsets outweigh a few strong
 _BEYOND_FULL = 0.1
 _RISE_S = 0.5  # how long ahead of an onset its strength begins to rise
+_STRONG, _STRONG_RISE_S = 20.0, 1.0  # such an onset shows in the lowest band too
 _SLOWEST_KM_S = 2.0
 
 
@@ -158,7 +159,10 @@ def find_events(
     stack(0, count)
     found, rows = [], np.arange(len(scores))
     lowest = 1.5 * fewest_stations * math.log(max(trigger, _NOISE_STRENGTH * 1.1) / _NOISE_STRENGTH)
-    blank = 2 * grid.slack[1] + round(_RISE_S * NS_PER_S / grid.step_ns)
+    blank, long_lead = (
+        2 * grid.slack[1] + round(each * NS_PER_S / grid.step_ns)
+        for each in (_RISE_S, _STRONG_RISE_S)
+    )
     while count and best[at := int(best.argmax())] >= lowest:
         arrivals, score = at + grid.steps[source[at]], float(best[at])
         triggered = (strengths[rows, arrivals] > trigger).reshape(-1, 2)
@@ -172,11 +176,12 @@ def find_events(
         time_ns = start_ns + at * grid.step_ns + grid.step_ns // 2
         first_ns = time_ns + int(grid.steps[source[at]].min()) * grid.step_ns
         found.append(Detection(time_ns, place, stations, score, first_ns))
-        for row, arrival in enumerate(arrivals.tolist()):
+        leads = np.where(strengths[rows, arrivals] > _STRONG, long_lead, blank).tolist()
+        for row, (arrival, lead) in enumerate(zip(arrivals.tolist(), leads, strict=True)):
             both, near = (
                 slice(row - row % 2, row - row % 2 + 2),
-                slice(max(arrival - blank, 0), arrival + blank),
+                slice(max(arrival - lead, 0), arrival + blank),
             )
             scores[both, near] = strengths[both, near] = 0.0
-        stack(max(at - reach, 0), min(at + reach + blank, count))
+        stack(max(at - reach - long_lead, 0), min(at + reach + blank, count))
     return sorted(found)
