@@ -45,6 +45,12 @@ class ReadSettings(Settings):
         None, "Date order", "For dates such as 01/02/2024.", choices=("dmy", "mdy", "ymd")
     )
     west_positive: bool = setting(False, "West positive", "Longitudes in tables grow westward.")
+    hemispheres: str | None = setting(
+        None,
+        "Hemispheres",
+        "Of HYPO71 summary cards that have no letters for them.",
+        choices=("nw", "ne", "sw", "se"),
+    )
     encoding: str | None = setting(
         None, "Encoding", "Of text that is not Unicode, such as cp1251 or mac-roman."
     )
@@ -71,12 +77,6 @@ class ReadSettings(Settings):
     sheet: str | None = setting(None, "Sheet", "The one sheet of a workbook to read.")
     crs: str | None = setting(
         None, "Coordinate system", "Of a map layer that does not name its own, such as EPSG:32627."
-    )
-    hemispheres: str | None = setting(
-        None,
-        "Hemispheres",
-        "Of HYPO71 summary cards that have no letters for them.",
-        choices=("nw", "ne", "sw", "se"),
     )
 
     @property
