@@ -47,6 +47,12 @@ class Wanderer(Driver):
         QApplication.processEvents()
         return QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
+    def _at(self, widget, point):
+        """A banner can push a widget down mid-gesture, and QTest cannot point outside a window."""
+        window, place = super()._at(widget, point)
+        limits = zip(place.toTuple(), window.size().toTuple(), strict=True)
+        return window, QPoint(*(min(max(at, 0), length - 1) for at, length in limits))
+
     def wander(self, gestures, workspaces=tuple(LAYOUTS)):
         kinds = {self._act: 8, self._point: 7, self._control: 4, self._undo: 1}
         self._is_wandering = True
