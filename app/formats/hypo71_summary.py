@@ -36,14 +36,13 @@ def read_summary(source: Source) -> Contents:
 
 def _hemispheres(card: Card, headed: tuple[str, str], source: Source, number: int) -> list[str]:
     """HYPO71 prints a dash wherever it runs, and Hypoinverse a blank for north or west."""
-    letters, given = [], (source.settings.hemispheres or "  ").upper()
-    for own, *others, usual in zip((card[21], card[31]), given, headed, "NW", strict=True):
-        if not (letter := "".join([own.strip("-"), *others]).strip()[:1]):
-            if own == "-":
-                raise source.error(
-                    "these cards do not say their hemispheres; give --hemispheres, such as nw",
-                    number,
-                )
+    letters, given = [], (source.settings.hemispheres or "").upper()
+    for axis, (column, usual) in enumerate(((21, "N"), (31, "W"))):
+        letter = card[column].strip("-").strip() or given[axis : axis + 1] or headed[axis]
+        if not letter and card[column] == "-":
+            cause = "these cards do not say their hemispheres; give --hemispheres, such as nw"
+            raise source.error(cause, number)
+        if not letter:
             source.note_once("with no letter, a position is north or west; see --hemispheres")
         letters.append(letter or usual)
     return letters

@@ -71,8 +71,11 @@ class Source:
         self._noted: set[str] = set()
         with path.open("rb") as file:
             self.head = file.read(_HEAD_BYTES)
-        self.says_synthetic = bool(_SYNTHETIC_MARK.search(self.head))
-        """By a mark that exports carry. A reader that unpacks the file may find one too."""
+
+    @cached_property
+    def says_synthetic(self) -> bool:
+        """By a mark that exports carry. A reader that unpacks the file may set it too."""
+        return bool(_SYNTHETIC_MARK.search(self.head))
 
     def with_text(self, text: str) -> "Source":
         """A part of this file, such as a sheet, to be read as if it were all of it."""
