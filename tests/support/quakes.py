@@ -3,12 +3,19 @@
 import numpy as np
 from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 
+from riftscope.core.mechanism import DoubleCouple
 from riftscope.core.times import iso_time, to_ns
-from support.files import trace, write, write_traces
-from support.synthetic import GEOD, ORIGIN_NS
+from support.files import SOURCE, trace, write, write_traces
+from support.synthetic import GEOD, ORIGIN_NS, network
 
 VP, VS, DENSITY, RATE_HZ, GAIN = 5000.0, 2900.0, 2700.0, 200.0, 1e9
 GEOPHONE = [-4.44 + 4.44j, -4.44 - 4.44j]  # 1 Hz
+STATIONS = network(10)
+FAULT = DoubleCouple.from_plane(40, 55, -70).tensor
+
+
+def quake(moment_nm=1e12, corner_hz=9.0, start_s=0.0, source=SOURCE):
+    return start_s, source, moment_nm * FAULT, corner_hz
 
 
 def write_inventory(path, stations, azimuth_deg=0.0):
